@@ -16,50 +16,48 @@ if os.path.isfile(os.path.join(_root, "pyproject.toml")):  # noqa: PTH113, PTH11
 
 if TYPE_CHECKING:
     from bwprob import climate, models, studies
-    from bwprob._errors import ModelError, RecordError, ResultWarning, StudyError
+    from bwprob.core import ModelError, Notice, RecordError, ResultWarning, StudyError
     from bwprob.design._rank import rank
-    from bwprob.distributions._copulas import (
-        ClaytonCopula,
-        FrankCopula,
-        GumbelCopula,
-        NormalCopula,
-        StudentCopula,
-    )
-    from bwprob.distributions._laws import (
+    from bwprob.distributions import (
         GEV,
         GPD,
+        ClaytonCopula,
         Exponential,
+        FrankCopula,
         Gumbel,
+        GumbelCopula,
         LogNormal,
         Normal,
+        NormalCopula,
         Rayleigh,
+        StudentCopula,
         Triangular,
         Uniform,
         Weibull,
     )
     from bwprob.lifetime._compare import compare
-    from bwprob.records import read_record, read_sea_level_rise
-    from bwprob.report._case import Case
-    from bwprob.report._sections import ReportContext, section
-    from bwprob.study._declarations import (
+    from bwprob.model import (
         Constant,
         Costs,
+        Events,
         Input,
+        Mode,
         Quantity,
         Repair,
+        Values,
         all_of,
         any_of,
         derived,
         limit_state,
         state,
     )
-    from bwprob.study._events import Events
-    from bwprob.study._mode import Mode
+    from bwprob.records import read_record, read_sea_level_rise
+    from bwprob.report._case import Case
+    from bwprob.report._sections import ReportContext, section
     from bwprob.study._study import Study
-    from bwprob.study._values import Values
 
 _HOMES = {
-    "_errors": "ModelError RecordError ResultWarning StudyError",
+    "core": "ModelError Notice RecordError ResultWarning StudyError",
     "design._rank": "rank",
     "distributions._copulas": "ClaytonCopula FrankCopula GumbelCopula NormalCopula StudentCopula",
     "distributions._laws": (
@@ -69,13 +67,13 @@ _HOMES = {
     "records": "read_record read_sea_level_rise",
     "report._case": "Case",
     "report._sections": "ReportContext section",
-    "study._declarations": (
+    "model._declarations": (
         "Constant Costs Input Quantity Repair all_of any_of derived limit_state state"
     ),
-    "study._events": "Events",
-    "study._mode": "Mode",
+    "model._events": "Events",
+    "model._mode": "Mode",
     "study._study": "Study",
-    "study._values": "Values",
+    "model._values": "Values",
 }
 
 __all__ = [
@@ -96,6 +94,7 @@ __all__ = [
     "ModelError",
     "Normal",
     "NormalCopula",
+    "Notice",
     "Quantity",
     "Rayleigh",
     "RecordError",

@@ -12,8 +12,7 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar, cast
 
 import numpy as np
 
-from bwprob import _audit
-from bwprob._errors import StudyError, suggestion
+from bwprob.core import StudyError, listen, listening, suggestion, used
 from bwprob.models._symbols import SYMBOLS
 
 _P = ParamSpec("_P")
@@ -172,7 +171,7 @@ def formula(
                 if all(value is not None for value in inputs.values()):
                     values = entry[2](**inputs) if len(entry) == 3 else inputs[key]
                     heard[key] = (values, entry[0], entry[1])
-            _audit.used(name, source, heard)
+            used(name, source, heard)
 
         @functools.wraps(function)
         def call(*args: Any, **kwargs: Any) -> Any:
@@ -187,7 +186,7 @@ def formula(
                         given = dict(zip(signature.parameters, numbers, strict=False)) | named
                         _require_numbers(about, given)
                     raise
-                if _audit.listening():
+                if listening():
                     report(numbers, named, result)
             return result[()] if type(result) is np.ndarray and result.ndim == 0 else result
 
@@ -224,7 +223,7 @@ def out_of_range(function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> 
     >>> out_of_range(armour.hudson, cot_alpha=[1.0, 2.0, 2.5, 3.0], KD=4)
     {'cot_alpha': 0.25}
     """
-    with _audit.listen() as audit:
+    with listen() as audit:
         function(*args, **kwargs)
     if not audit.uses:
         raise StudyError(f"{function!r} is no formula and calls none. Decorate it with @formula.")

@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray
 
 Real: TypeAlias = float | FloatArray
 

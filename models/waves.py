@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray
 from bwprob.models._formula import formula
 from bwprob.models._numerics import (
     G,

@@ -21,7 +21,7 @@ The report compares the variants' lifetimes by itself. See ``bw.section`` for wh
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from bwprob._errors import StudyError, suggestion
+from bwprob.core import StudyError, suggestion
 
 if TYPE_CHECKING:
     from bwprob import Case, Study

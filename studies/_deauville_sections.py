@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import bwprob as bw
-from bwprob._plotting import COLOURS, GREY, plain
+from bwprob.core import COLOURS, GREY, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

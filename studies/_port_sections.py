@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import bwprob as bw
-from bwprob._plotting import GREY
+from bwprob.core import GREY
 from bwprob.models import armour, rom
 
 if TYPE_CHECKING:

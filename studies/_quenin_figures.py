@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from bwprob._plotting import COLOURS, GREY
-from bwprob._types import FloatArray
-from bwprob.study._pass import Pass
+from bwprob.core import COLOURS, GREY, FloatArray
+from bwprob.model import Pass
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -17,8 +17,7 @@ import pandas as pd
 
 import bwprob as bw
 from bwprob import climate
-from bwprob._plotting import GREY, axes
-from bwprob._result import Result, unique
+from bwprob.core import GREY, Result, axes, unique
 from bwprob.models import armour, influence, overtopping, toe
 
 if TYPE_CHECKING:

@@ -14,9 +14,7 @@ import numpy as np
 import pandas as pd
 
 import bwprob as bw
-from bwprob._errors import suggestion
-from bwprob._plotting import COLOURS, GREY
-from bwprob._result import announce
+from bwprob.core import COLOURS, GREY, announce, suggestion
 from bwprob.models import armour, overtopping, waves
 from bwprob.models._numerics import G, Real
 

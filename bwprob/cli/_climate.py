@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from bwprob._errors import RecordError, quoted
 from bwprob.cli import _reading
 from bwprob.cli._terminal import command_line, destination, finish, say, say_table
+from bwprob.core import RecordError, quoted
 
 if TYPE_CHECKING:
     import pandas as pd

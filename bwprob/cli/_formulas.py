@@ -4,7 +4,7 @@ import json
 
 import click
 
-from bwprob._errors import StudyError, quoted, suggestion
+from bwprob.core import StudyError, quoted, suggestion
 
 
 @click.command("formulas")

@@ -5,12 +5,12 @@ from typing import Any
 import click
 
 from bwprob import __version__
-from bwprob._errors import ModelError, RecordError, StudyError
 from bwprob.cli._climate import climate
 from bwprob.cli._formulas import formulas
 from bwprob.cli._new import new
 from bwprob.cli._run import run
 from bwprob.cli._terminal import tolerate_code_page
+from bwprob.core import ModelError, RecordError, StudyError
 
 
 class _Commands(click.Group):

@@ -11,9 +11,9 @@ from typing import Any
 
 import click
 
-from bwprob._errors import RecordError, StudyError, quoted
 from bwprob.cli import _reading
 from bwprob.cli._terminal import command_line, say
+from bwprob.core import RecordError, StudyError, quoted
 
 # The name of the class must not hide what the file imports.
 _IMPORTED = ("RockArmour", "Overtopping", "Path")

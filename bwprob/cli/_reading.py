@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import click
 
-from bwprob._errors import RecordError
+from bwprob.core import RecordError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from bwprob._errors import StudyError
 from bwprob.cli._terminal import command_line, destination, finish, prints_to_stderr
+from bwprob.core import StudyError
 
 
 @click.command("run")

@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from bwprob._errors import StudyError, suggestion
-from bwprob.distributions import _laws
-from bwprob.distributions._base import Distribution
+import bwprob
+from bwprob.core import StudyError, suggestion
+from bwprob.distributions import Distribution
 
 _WORDS = {"true": True, "false": False, "none": None, "inf": float("inf")}
 
@@ -62,12 +62,14 @@ def _value(node: ast.expr) -> Any:
 
 
 def _constructors() -> dict[str, Any]:
+    modules = ("climate", "models", "studies")
+    public = {name: getattr(bwprob, name) for name in bwprob.__all__ if name not in modules}
     laws: dict[str, Any] = {
         name: law
-        for name, law in vars(_laws).items()
+        for name, law in public.items()
         if isinstance(law, type) and Distribution in law.__mro__[1:] and name[0] != "_"
     }
-    return laws | {"Gumbel.from_moments": _laws.Gumbel.from_moments}
+    return laws | {"Gumbel.from_moments": bwprob.Gumbel.from_moments}
 
 
 def _unreadable() -> StudyError:

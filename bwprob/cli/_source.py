@@ -15,7 +15,7 @@ from typing import Any
 import cloudpickle
 
 from bwprob import Case, Study, studies
-from bwprob._errors import StudyError, quoted, suggestion
+from bwprob.core import StudyError, quoted, suggestion
 
 
 @dataclass(frozen=True)

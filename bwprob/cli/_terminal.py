@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bwprob._errors import StudyError
+from bwprob.core import StudyError
 
 if TYPE_CHECKING:
     from bwprob.report._document import Block, Report, Table

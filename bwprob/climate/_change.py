@@ -12,10 +12,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import RecordError, suggestion
-from bwprob._plotting import GREY, axes, plain
-from bwprob._result import Result, announce, unique
-from bwprob._types import FloatArray
 from bwprob.climate._declare import NAMES, distribution_of, parameters_of
 from bwprob.climate._estimators import match, sample_moments
 from bwprob.climate._families import Family
@@ -23,7 +19,18 @@ from bwprob.climate._peaks import Observed, observe
 from bwprob.climate._record import HOUR, YEAR, Record, Span, number, seconds, whole
 from bwprob.climate._sample import check_fittable
 from bwprob.climate._storm_fit import StormFit
-from bwprob.study._events import Events
+from bwprob.core import (
+    GREY,
+    FloatArray,
+    RecordError,
+    Result,
+    announce,
+    axes,
+    plain,
+    suggestion,
+    unique,
+)
+from bwprob.model import Events
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bwprob import _audit
-from bwprob._types import FloatArray
 from bwprob.climate._regressions import (
     Direction,
     Duration,
@@ -19,9 +17,9 @@ from bwprob.climate._regressions import (
     turn_of_the_highest,
 )
 from bwprob.climate._sample import FEWEST
-from bwprob.distributions._copulas import NormalCopula
-from bwprob.distributions._laws import Normal
-from bwprob.study._declarations import derived
+from bwprob.core import FloatArray, remark
+from bwprob.distributions import Normal, NormalCopula
+from bwprob.model import derived
 
 _LABELS = {
     "Tp": "peak period",
@@ -78,7 +76,7 @@ class Companions:
 def _link(peak: str, name: str, law: Regression | Direction, remarks: list[str]) -> Any:
     def link(self: Any, x: Any) -> FloatArray:
         for text in remarks:
-            _audit.remark(text)
+            remark(text)
         return law(getattr(x, peak), getattr(x, f"{name}_scatter"))
 
     link.__name__ = name

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy import special
 
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray
 
 
 class CopulaFamily(ABC):

@@ -10,22 +10,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import RecordError, suggestion
-from bwprob._result import Result, announce, unique
-from bwprob._types import FloatArray
-from bwprob.climate import _copula_families as families
-from bwprob.climate import _plots
+from bwprob.climate import _copula_families as families, _plots
 from bwprob.climate._declare import declared
 from bwprob.climate._fit import Fit
 from bwprob.climate._record import number, pairing_warnings
 from bwprob.climate._sample import Extremes, check_fittable, series_of
-from bwprob.distributions import _copulas
+from bwprob.core import FloatArray, RecordError, Result, announce, suggestion, unique
+from bwprob.distributions import (
+    ClaytonCopula,
+    Copula,
+    FrankCopula,
+    GumbelCopula,
+    NormalCopula,
+    StudentCopula,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from bwprob.distributions._base import Distribution
-    from bwprob.study._events import Events
+    from bwprob.distributions import Distribution
+    from bwprob.model import Events
 
 _ARCHIMEDEAN = {
     "gumbel": families.Gumbel(),
@@ -33,11 +37,11 @@ _ARCHIMEDEAN = {
     "frank": families.Frank(),
 }
 _DECLARED: dict[str, Any] = {
-    "gumbel": _copulas.GumbelCopula,
-    "clayton": _copulas.ClaytonCopula,
-    "frank": _copulas.FrankCopula,
-    "normal": _copulas.NormalCopula,
-    "student": _copulas.StudentCopula,
+    "gumbel": GumbelCopula,
+    "clayton": ClaytonCopula,
+    "frank": FrankCopula,
+    "normal": NormalCopula,
+    "student": StudentCopula,
 }
 
 
@@ -63,7 +67,7 @@ class CopulaFit(Result):
     _margins: tuple[Distribution, Distribution] | None
 
     @property
-    def copula(self) -> _copulas.Copula:
+    def copula(self) -> Copula:
         """The copula, ready for ``bw.Events``."""
         return self._joining(*self.names)
 
@@ -93,9 +97,9 @@ class CopulaFit(Result):
         """The pairs as normal scores, over the contours of the fitted density."""
         return _plots.copula(self, ax)
 
-    def _joining(self, first: str, second: str) -> _copulas.Copula:
+    def _joining(self, first: str, second: str) -> Copula:
         parameters = {str(key): value for key, value in self.parameters.items()}
-        copula: _copulas.Copula = _DECLARED[self.family](first, second, **parameters)
+        copula: Copula = _DECLARED[self.family](first, second, **parameters)
         return copula
 
     def _exceeding(self, which: int, level: float) -> float:

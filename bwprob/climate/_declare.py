@@ -9,14 +9,24 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bwprob._errors import RecordError
-from bwprob._result import Result, unique
 from bwprob.climate._families import FAMILIES, Family
-from bwprob.distributions import _laws as laws
-from bwprob.distributions._base import Distribution
-from bwprob.distributions._copulas import Copula, NormalCopula
-from bwprob.distributions._parameters import Parameter
-from bwprob.study._events import Events
+from bwprob.core import RecordError, Result, unique
+from bwprob.distributions import (
+    GEV,
+    GPD,
+    Copula,
+    Distribution,
+    Exponential,
+    Gumbel,
+    LogNormal,
+    Normal,
+    NormalCopula,
+    Parameter,
+    Rayleigh,
+    Weibull,
+    WithShape,
+)
+from bwprob.model import Events
 
 if TYPE_CHECKING:
     from bwprob.climate._fit import Fit
@@ -24,7 +34,7 @@ if TYPE_CHECKING:
 NAMES = ["loc", "scale", "shape"]
 
 
-class ShiftedLogNormal(laws._WithShape):
+class ShiftedLogNormal(WithShape):
     """ln((X - loc) / scale) is normal, with mean 0 and standard deviation ``shape``."""
 
     _positive = ("scale", "shape")
@@ -37,13 +47,13 @@ class ShiftedLogNormal(laws._WithShape):
 
 
 _LAWS: dict[str, type[Any]] = {
-    "gev": laws.GEV,
-    "gpd": laws.GPD,
-    "exponential": laws.GPD,
-    "gumbel": laws.Gumbel,
-    "weibull": laws.Weibull,
+    "gev": GEV,
+    "gpd": GPD,
+    "exponential": GPD,
+    "gumbel": Gumbel,
+    "weibull": Weibull,
     "lognormal": ShiftedLogNormal,
-    "rayleigh": laws.Rayleigh,
+    "rayleigh": Rayleigh,
 }
 
 
@@ -54,7 +64,7 @@ def distribution_of(
     numeric = not isinstance(scale, str) and not isinstance(shape, str)
     if family.name == "lognormal" and loc == 0 and numeric:
         mean, sd, _ = family.moments(np.asarray(shape, dtype=float))
-        law = laws.LogNormal(float(scale) * float(mean), float(scale) * float(sd), unit=unit)
+        law = LogNormal(float(scale) * float(mean), float(scale) * float(sd), unit=unit)
     elif family.name in ("gumbel", "rayleigh"):
         law = _LAWS[family.name](loc, scale, unit=unit)
     else:
@@ -66,12 +76,12 @@ def parameters_of(law: object) -> tuple[Family, float, float, float]:
     """The way back, for a law of extremes whose parameters are plain numbers."""
     if isinstance(law, Distribution) and not law._names and not law._bounds:
         p = {key: float(value) for key, value in law.parameters.items()}
-        if isinstance(law, laws.LogNormal):
+        if isinstance(law, LogNormal):
             mu, sigma = law._of_logarithm(p)
             return FAMILIES["lognormal"], 0.0, math.exp(mu), float(sigma)
-        if isinstance(law, laws.Gumbel):
+        if isinstance(law, Gumbel):
             return FAMILIES["gumbel"], *law._loc_scale(p), 0.0
-        if isinstance(law, laws.Exponential):
+        if isinstance(law, Exponential):
             return FAMILIES["exponential"], p["loc"], 1 / p["rate"], 0.0
         for name, kind in _LAWS.items():
             if type(law) is kind:
@@ -89,7 +99,7 @@ def uncertain(
     errors = np.sqrt(np.diag(covariance))
     given: dict[str, Any] = {}
     for (key, mean), error in zip(means.items(), errors, strict=True):
-        law = laws.LogNormal if key in positive else laws.Normal
+        law = LogNormal if key in positive else Normal
         label = f"fitted {key.replace('_', ' ')} of {name}"
         given[f"{name}_{key}"] = law(float(mean), float(error), label=label)
     if len(given) > 1:
@@ -118,7 +128,7 @@ def margin(
         return fit.per_year, variables, given
     # The number of storms in the record is a Poisson count.
     error, label = fit._model.total**-0.5, "fitted number of storms in a year"
-    given[f"{name}_per_year"] = laws.LogNormal(fit.per_year, cov=error, label=label)
+    given[f"{name}_per_year"] = LogNormal(fit.per_year, cov=error, label=label)
     return f"{name}_per_year", variables, given
 
 

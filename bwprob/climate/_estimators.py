@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bwprob._types import BoolArray, FloatArray
 from bwprob.climate._families import Family, Triple
 from bwprob.climate._likelihood import Coordinates, Likelihood
+from bwprob.core import BoolArray, FloatArray
 
 METHODS = {
     "mle": "maximum likelihood",

@@ -13,8 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from bwprob._errors import RecordError, suggestion
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, RecordError, suggestion
 
 Triple = tuple[FloatArray, FloatArray, FloatArray]
 

@@ -11,9 +11,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bwprob._errors import RecordError, suggestion
-from bwprob._result import Result, announce, jsonable
-from bwprob._types import FloatArray
 from bwprob.climate import _plots
 from bwprob.climate._declare import NAMES, declared, distribution_of, margin
 from bwprob.climate._estimators import METHODS
@@ -21,12 +18,13 @@ from bwprob.climate._least_squares import gumbel_error
 from bwprob.climate._model import Model
 from bwprob.climate._profile import profile_interval
 from bwprob.climate._record import number, whole
+from bwprob.core import FloatArray, RecordError, Result, announce, jsonable, suggestion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from bwprob.distributions._base import Distribution
-    from bwprob.study._events import Events
+    from bwprob.distributions import Distribution
+    from bwprob.model import Events
 
 PERIODS = (1, 2, 5, 10, 25, 50, 100)
 REACH = 5  # record lengths beyond which a return period is a long extrapolation

@@ -8,9 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import RecordError, suggestion
-from bwprob._result import announce, unique
-from bwprob._types import FloatArray
 from bwprob.climate._declare import NAMES
 from bwprob.climate._estimators import METHODS, Estimator
 from bwprob.climate._families import Family, family_named
@@ -26,6 +23,7 @@ from bwprob.climate._sample import (
     rate_warnings,
     sample_of,
 )
+from bwprob.core import FloatArray, RecordError, announce, suggestion, unique
 
 
 def fit(

@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import RecordError, suggestion
-from bwprob._result import Result, announce, jsonable, unique
 from bwprob.climate._fit import Fit
 from bwprob.climate._fitting import fields_of, fit_warnings
 from bwprob.climate._least_squares import CANDIDATES, candidate
 from bwprob.climate._model import Model
 from bwprob.climate._record import number, whole
 from bwprob.climate._sample import Extremes, check_fittable, sample_of
+from bwprob.core import RecordError, Result, announce, jsonable, suggestion, unique
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

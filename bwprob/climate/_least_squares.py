@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bwprob._types import BoolArray, FloatArray
 from bwprob.climate._estimators import Estimator
 from bwprob.climate._families import FAMILIES
+from bwprob.core import BoolArray, FloatArray
 
 # Each criterion is a + b ln N + c (ln N)^2. A row holds (a0, a1, i, b0, b1, j, c), with
 # a = a0 + a1 v^i and b = b0 + b1 v^j for the censoring v. The four rows are the logarithms of the

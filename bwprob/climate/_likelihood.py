@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bwprob._types import BoolArray, FloatArray, IntArray
 from bwprob.climate._families import Family, Triple
+from bwprob.core import BoolArray, FloatArray, IntArray
 
 # From the free numbers of some rows to their loc, scale and shape. Each of the three has one
 # column, or one for every value where it follows a trend.

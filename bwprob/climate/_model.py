@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from bwprob._types import BoolArray, FloatArray
 from bwprob.climate._estimators import Estimator
 from bwprob.climate._families import Family
 from bwprob.climate._least_squares import LeastSquares
 from bwprob.climate._likelihood import Likelihood
+from bwprob.core import BoolArray, FloatArray
 
 _CHUNK = 30_000  # values fitted together: few enough to stay in the cache
 

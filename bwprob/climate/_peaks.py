@@ -9,9 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import RecordError
-from bwprob._result import announce, unique
-from bwprob._types import FloatArray, IntArray
 from bwprob.climate._record import (
     HOUR,
     YEAR,
@@ -26,6 +23,7 @@ from bwprob.climate._record import (
     seconds,
     whole,
 )
+from bwprob.core import FloatArray, IntArray, RecordError, announce, unique
 
 _AT_THE_PEAK = ("Hs", "Tp", "Tm", "direction", "level")
 # Van der Meer's damage adds as S^2, which grows with N Hs^7.5 under plunging waves of one period.

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from bwprob._plotting import COLOURS, GREY, axes, plain
-from bwprob._types import FloatArray
 from bwprob.climate._regressions import Regression
+from bwprob.core import COLOURS, GREY, FloatArray, axes, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bwprob._types import FloatArray, IntArray
 from bwprob.climate._families import Triple
 from bwprob.climate._likelihood import Likelihood
 from bwprob.climate._model import Model
+from bwprob.core import FloatArray, IntArray
 
 
 @dataclass(frozen=True)

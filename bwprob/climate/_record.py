@@ -13,8 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from bwprob._errors import RecordError, suggestion
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, RecordError, suggestion
 
 if TYPE_CHECKING:
     Record: TypeAlias = pd.DataFrame | pd.Series[Any]

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray
 
 
 def _line(x: FloatArray, y: FloatArray) -> tuple[float, float, float]:

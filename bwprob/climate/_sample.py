@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bwprob._errors import RecordError, quoted
-from bwprob._types import FloatArray
 from bwprob.climate._record import YEAR, clock
+from bwprob.core import FloatArray, RecordError, quoted
 
 if TYPE_CHECKING:
     Extremes: TypeAlias = ArrayLike | pd.Series[Any] | pd.DataFrame

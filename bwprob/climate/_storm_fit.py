@@ -10,9 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import RecordError, suggestion
-from bwprob._result import announce, jsonable, unique
-from bwprob._types import FloatArray
 from bwprob.climate import _plots
 from bwprob.climate._companions import Companions, companions, is_wave_height
 from bwprob.climate._copula_fit import CopulaFit, copula_fit
@@ -34,11 +31,12 @@ from bwprob.climate._record import (
 )
 from bwprob.climate._sample import FEWEST, Sample, check_fittable
 from bwprob.climate._threshold import candidates, choose, scan
+from bwprob.core import FloatArray, RecordError, announce, jsonable, suggestion, unique
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from bwprob.study._events import Events
+    from bwprob.model import Events
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -5,13 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import RecordError
-from bwprob._types import FloatArray
 from bwprob.climate._estimators import Estimator
 from bwprob.climate._families import FAMILIES
 from bwprob.climate._model import Model
 from bwprob.climate._peaks import Observed
 from bwprob.climate._sample import FEWEST
+from bwprob.core import FloatArray, RecordError
 
 _MOST_PER_YEAR = 10  # more than this, and ordinary weather shapes the tail
 _COLUMNS = ("storms", "per_year", "shape", "shape_error", "level_100", "p_value")

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import Any, overload
 
-from bwprob._errors import RecordError, suggestion
 from bwprob.climate._declare import distribution_of, parameters_of
 from bwprob.climate._record import number
-from bwprob.distributions._base import Distribution
-from bwprob.study._declarations import derived
-from bwprob.study._events import Events
+from bwprob.core import RecordError, suggestion
+from bwprob.distributions import Distribution
+from bwprob.model import Events, derived
 
 
 @overload

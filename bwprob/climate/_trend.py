@@ -11,11 +11,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bwprob import _audit
-from bwprob._errors import RecordError
-from bwprob._plotting import axes, plain
-from bwprob._result import Result, announce, unique
-from bwprob._types import FloatArray, IntArray
 from bwprob.climate._declare import NAMES, declared, distribution_of, joined, uncertain
 from bwprob.climate._families import Family, Triple
 from bwprob.climate._fit import Fit, confidence_of, exceedance
@@ -25,12 +20,23 @@ from bwprob.climate._model import Model
 from bwprob.climate._plots import band, dots
 from bwprob.climate._record import number
 from bwprob.climate._sample import Extremes, rate_warnings, sample_of, years_of
-from bwprob.study._declarations import derived
+from bwprob.core import (
+    FloatArray,
+    IntArray,
+    RecordError,
+    Result,
+    announce,
+    axes,
+    plain,
+    remark,
+    unique,
+)
+from bwprob.model import derived
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from bwprob.study._events import Events
+    from bwprob.model import Events
 
 
 def _moved(key: str, start: Any, slope: Any, elapsed: Any) -> Any:
@@ -143,7 +149,7 @@ class TrendFit(Result):
         )
 
         def parameter(self: Any, x: Any) -> Any:
-            _audit.remark(text)
+            remark(text)
             start, slope = (getattr(x, item) if isinstance(item, str) else item for item in line)
             return _moved(key, start, slope, x.year + offset)
 

@@ -11,11 +11,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bwprob import _audit
-from bwprob._errors import RecordError
-from bwprob._plotting import axes, plain
-from bwprob._result import Result, announce, jsonable, unique
-from bwprob._types import FloatArray
 from bwprob.climate._declare import NAMES, declared, distribution_of, joined
 from bwprob.climate._families import family_named
 from bwprob.climate._fit import Fit
@@ -23,12 +18,23 @@ from bwprob.climate._fitting import fields_of, fit_model, fit_warnings, method_n
 from bwprob.climate._plots import band
 from bwprob.climate._record import number, whole
 from bwprob.climate._sample import FEWEST, Extremes, sample_of, years_of
-from bwprob.study._declarations import derived
+from bwprob.core import (
+    FloatArray,
+    RecordError,
+    Result,
+    announce,
+    axes,
+    jsonable,
+    plain,
+    remark,
+    unique,
+)
+from bwprob.model import derived
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from bwprob.study._events import Events
+    from bwprob.model import Events
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -123,7 +129,7 @@ def _by_year(name: str, key: str, years: FloatArray, values: FloatArray, start: 
     )
 
     def parameter(self: Any, x: Any) -> Any:
-        _audit.remark(text)
+        remark(text)
         return np.interp(x.year + (start - 1), years, values)
 
     return derived(parameter, label=f"{key} of {name} in the year")

@@ -6,15 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bwprob._arguments import generator
-from bwprob._errors import StudyError
-from bwprob._nets import normal_nets
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, StudyError, generator
 from bwprob.design._space import Designs, count, take
-from bwprob.distributions._parameters import Parameter
+from bwprob.distributions import Parameter
 from bwprob.lifetime._evidence import Posterior
-from bwprob.study._model import Model
-from bwprob.study._pass import Pass
+from bwprob.methods import normal_nets
+from bwprob.model import Model, Pass
 
 
 def expected(

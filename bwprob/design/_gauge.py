@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bwprob._types import IntArray
+from bwprob.core import IntArray
 from bwprob.design import _integrated, _simulated
 from bwprob.design._readings import Question, Readings
 from bwprob.design._space import Design, Designs, Space, count, row, take
@@ -16,7 +16,7 @@ from bwprob.lifetime._integral import Integral
 from bwprob.lifetime._lifetime import needs_simulation
 from bwprob.lifetime._plan import make_plan
 from bwprob.lifetime._survival import evidence_warnings
-from bwprob.study._model import Model
+from bwprob.model import Model
 
 
 @dataclass(frozen=True)

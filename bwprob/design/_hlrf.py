@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from bwprob._types import BoolArray, FloatArray, IntArray
+from bwprob.core import BoolArray, FloatArray, IntArray
 from bwprob.reliability._search import length, unit
 
 # For some rows, and scores (variables, points, rows): the margins (margins, points, rows).

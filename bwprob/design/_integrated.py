@@ -7,16 +7,16 @@ import dataclasses
 import numpy as np
 from scipy.special import ndtri
 
-from bwprob._types import BoolArray, FloatArray
+from bwprob.core import BoolArray, FloatArray
 from bwprob.design._expected import discounts, expected
 from bwprob.design._one_life import lean
 from bwprob.design._readings import Question, Readings
 from bwprob.design._shoulders import with_shoulders
 from bwprob.design._space import Designs, count, row, take, typical
-from bwprob.distributions._parameters import Parameter
+from bwprob.distributions import Parameter
 from bwprob.lifetime._integral import Integral, Means, prepare
 from bwprob.lifetime._plan import make_plan, rates_of
-from bwprob.study._model import Model
+from bwprob.model import Model
 
 _BLOCK = 2048  # designs whose curves are held at once
 _BAND = 2.5  # the widest range of reliability indices on one set of lives

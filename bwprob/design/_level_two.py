@@ -10,14 +10,12 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from bwprob._types import BoolArray, FloatArray, IntArray
+from bwprob.core import BoolArray, FloatArray, IntArray
 from bwprob.design._hlrf import along_rays, nearest, on_kink
 from bwprob.design._space import Designs, count, row, scaled, take, typical
+from bwprob.model import Model, Pass, Problem, Target
 from bwprob.reliability._event import Event, Watch, cut_sets
 from bwprob.reliability._search import length, nearest_failures, unit
-from bwprob.study._model import Model, Target
-from bwprob.study._pass import Pass
-from bwprob.study._problem import Problem
 
 _POINTS_AT_ONCE = 30_000
 _MOST_ALONE = 64  # designs that get a search of their own after the shared one has failed

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.optimize import NonlinearConstraint, minimize
 
-from bwprob._types import FloatArray, IntArray
+from bwprob.core import FloatArray, IntArray
 from bwprob.design._pricing import Meter, Prices, Pricing
 from bwprob.design._space import Design, Designs, columns, count, row, take
 

@@ -7,8 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bwprob._arguments import SEED, checked_cov, checked_seed
-from bwprob._errors import StudyError, quoted
+from bwprob.core import SEED, StudyError, checked_cov, checked_seed, quoted
 from bwprob.design._minimum import Choices, Ledger, polish, starts
 from bwprob.design._optimum import Optimum
 from bwprob.design._pricing import Pricing
@@ -26,8 +25,7 @@ from bwprob.design._space import (
     spelt,
     whole_between,
 )
-from bwprob.study._model import Model, Target
-from bwprob.study._problem import one_per_formula
+from bwprob.model import Model, Target, one_per_formula
 
 _MOST_COARSE = 100_000
 _COLUMNS = "construction_cost risk_cost repair_cost total_cost error pf feasible".split()  # noqa: SIM905

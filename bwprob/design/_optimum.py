@@ -10,9 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import StudyError, suggestion
-from bwprob._plotting import COLOURS, axes, plain
-from bwprob._result import Result, to_error
+from bwprob.core import COLOURS, Result, StudyError, axes, plain, suggestion, to_error
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

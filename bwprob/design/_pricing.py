@@ -9,18 +9,15 @@ from typing import TypeAlias
 
 import numpy as np
 
-from bwprob._errors import StudyError, quoted
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, StudyError, quoted
 from bwprob.design._expected import expected
 from bwprob.design._gauge import Fixed, Gauge
 from bwprob.design._readings import Question, Readings
 from bwprob.design._space import Designs, Space, count, row, spelt, under
-from bwprob.distributions._parameters import Parameter, names_in
+from bwprob.distributions import Parameter, names_in
 from bwprob.lifetime._lifetime import calendar
 from bwprob.lifetime._plan import clock_of, make_plan
-from bwprob.study._checks import whole_years
-from bwprob.study._declarations import Costs
-from bwprob.study._model import Model, Target
+from bwprob.model import Costs, Model, Target, whole_years
 
 Meter: TypeAlias = Callable[[Designs], Readings]
 

@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import StudyError, quoted
-from bwprob._plotting import COLOURS, axes, plain
-from bwprob._result import Result, announce, to_error
+from bwprob.core import COLOURS, Result, StudyError, announce, axes, plain, quoted, to_error
 from bwprob.design._optimum import COSTS, Optimum, money
 
 if TYPE_CHECKING:

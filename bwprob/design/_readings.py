@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bwprob._types import BoolArray, FloatArray, IntArray
-from bwprob.distributions._parameters import Parameter, names_in
+from bwprob.core import BoolArray, FloatArray, IntArray
+from bwprob.distributions import Parameter, names_in
 from bwprob.lifetime._plan import life_inputs, make_plan, rates_of
-from bwprob.study._model import Model, Target
+from bwprob.model import Model, Target
 
 
 @dataclass(frozen=True)

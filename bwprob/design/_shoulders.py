@@ -10,13 +10,13 @@ import dataclasses
 
 import numpy as np
 
-from bwprob._arguments import generator
-from bwprob._nets import normal_nets
+from bwprob.core import generator
 from bwprob.design._space import Designs
 from bwprob.lifetime._hazard import Clock, with_rule
 from bwprob.lifetime._integral import Integral
 from bwprob.lifetime._kernel import Lives
 from bwprob.lifetime._rules import Rule, density_ratio
+from bwprob.methods import normal_nets
 
 _WIDTH = 2.0  # of the scouting lines, in standard deviations
 _MOST_DIMENSIONS = 5  # in more, so few lines would not find a shoulder

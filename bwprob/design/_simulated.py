@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from bwprob._errors import StudyError
+from bwprob.core import StudyError
 from bwprob.design._expected import discounts, expected
 from bwprob.design._readings import Question, Readings
 from bwprob.lifetime._tally import Simulation, Tally
-from bwprob.study._model import Model
+from bwprob.model import Model
 
 
 def played(question: Question, model: Model, chunks: float) -> Readings:

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bwprob._plotting import COLOURS, GREY, axes, plain
-from bwprob._result import Result, to_error
+from bwprob.core import COLOURS, GREY, Result, axes, plain, to_error
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,9 +11,7 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from bwprob._arguments import SEED, checked_cov, checked_seed
-from bwprob._errors import ModelError, StudyError
-from bwprob._types import FloatArray
+from bwprob.core import SEED, FloatArray, ModelError, StudyError, checked_cov, checked_seed
 from bwprob.design._gauge import Fixed, Gauge
 from bwprob.design._readings import Question, Readings
 from bwprob.design._simulated import most_lives
@@ -21,9 +19,8 @@ from bwprob.design._solution import Solution
 from bwprob.design._space import Rebuild, Space, checked_probability, checked_range, whole_between
 from bwprob.design._sweep import in_one_event, no_single_event
 from bwprob.lifetime._lifetime import calendar, life_years
+from bwprob.model import Model, Target, checked_year, one_per_formula
 from bwprob.reliability._influence import checked_characteristic
-from bwprob.study._model import Model, Target
-from bwprob.study._problem import checked_year, one_per_formula
 
 _SHARE = 0.1  # of the work of one lifetime, for each simulated value
 

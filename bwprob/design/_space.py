@@ -8,12 +8,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from bwprob._errors import StudyError, suggestion
-from bwprob._types import FloatArray, IntArray
-from bwprob.distributions._parameters import is_number, names_in
+from bwprob.core import FloatArray, IntArray, StudyError, is_number, suggestion
+from bwprob.distributions import names_in
 from bwprob.lifetime._evidence import carried_on, inherited_starts
-from bwprob.study._model import Model, Target
-from bwprob.study._pass import median_pass
+from bwprob.model import Model, Target, median_pass
 
 Design: TypeAlias = Mapping[str, float]
 Designs: TypeAlias = Mapping[str, FloatArray]  # columns of one length

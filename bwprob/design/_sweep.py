@@ -10,9 +10,16 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from bwprob._arguments import SEED, checked_cov, checked_seed
-from bwprob._errors import StudyError, quoted, suggestion
-from bwprob._types import BoolArray, FloatArray
+from bwprob.core import (
+    SEED,
+    BoolArray,
+    FloatArray,
+    StudyError,
+    checked_cov,
+    checked_seed,
+    quoted,
+    suggestion,
+)
 from bwprob.design._expected import expected
 from bwprob.design._gauge import Gauge
 from bwprob.design._level_two import Indices, indices
@@ -32,9 +39,7 @@ from bwprob.design._space import (
 )
 from bwprob.design._sweep_table import Sweep
 from bwprob.lifetime._lifetime import calendar, needs_simulation
-from bwprob.study._checks import whole_years
-from bwprob.study._model import Model, Target
-from bwprob.study._problem import Problem, checked_year, one_per_formula
+from bwprob.model import Model, Problem, Target, checked_year, one_per_formula, whole_years
 
 METHODS = ("auto", "form")
 _RESULTS = ("beta", "pf", "pf_lifetime", "pf_independent", "cov", "converged")

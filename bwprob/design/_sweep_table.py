@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import StudyError, suggestion
-from bwprob._plotting import COLOURS, DASHES, axes, plain
-from bwprob._result import Result
+from bwprob.core import COLOURS, DASHES, Result, StudyError, axes, plain, suggestion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from bwprob._errors import StudyError, quoted, suggestion
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, StudyError, quoted, suggestion
 from bwprob.distributions._parameters import (
     Parameter,
     Reader,

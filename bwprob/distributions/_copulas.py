@@ -15,7 +15,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp, stdtr, stdtrit
 
-from bwprob._errors import StudyError
+from bwprob.core import StudyError
 from bwprob.distributions._parameters import (
     Parameter,
     Reader,

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from bwprob._errors import StudyError
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, StudyError
 from bwprob.distributions._base import Distribution
 from bwprob.distributions._table import Table
 

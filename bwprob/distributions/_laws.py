@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Unpack
 import numpy as np
 from scipy.special import exprel
 
-from bwprob._errors import StudyError
+from bwprob.core import StudyError
 from bwprob.distributions._base import Display, Distribution, Options
 from bwprob.distributions._parameters import Parameter
 from bwprob.distributions._variates import LOWER, UNIFORM, UPPER
@@ -195,14 +195,14 @@ class Gumbel(Distribution):
         return super().__repr__().replace("Gumbel(mean=", "Gumbel.from_moments(mean=")
 
 
-class _WithShape(Distribution):
+class WithShape(Distribution):
     def __init__(
         self, loc: Parameter, scale: Parameter, shape: Parameter, **options: Unpack[Options]
     ) -> None:
         super().__init__({"loc": loc, "scale": scale, "shape": shape}, options)
 
 
-class Weibull(_WithShape):
+class Weibull(WithShape):
     """P(X > x) = exp(-((x - loc) / scale)^shape)."""
 
     _variate = UPPER
@@ -217,7 +217,7 @@ class Weibull(_WithShape):
         return np.maximum((x - p["loc"]) / p["scale"], 0) ** p["shape"]
 
 
-class _Generalised(_WithShape):
+class _Generalised(WithShape):
     """x = loc + scale (exp(shape y) - 1) / shape, for a reduced variate y."""
 
     _positive = ("scale",)

@@ -4,22 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from numbers import Real
-from typing import Any, TypeAlias, TypeGuard
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from bwprob._errors import StudyError
+from bwprob.core import StudyError, is_number
 
 Parameter: TypeAlias = float | str
 # Gives the value of a named quantity: a scalar, or an array that broadcasts.
 Reader: TypeAlias = Callable[[str], Any]
-
-
-def is_number(value: object) -> TypeGuard[float]:
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def parameter(value: object, what: str, *, finite: bool = True) -> Parameter:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtr
 
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray
 
 _CELLS = 384
 _STENCIL = np.arange(-2, 4)  # the nodes of a cell's quintic, counted from its start

@@ -10,14 +10,11 @@ from typing import Any
 import numpy as np
 from scipy.special import log_ndtr
 
-from bwprob._arguments import generator
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, generator
 from bwprob.lifetime._plan import alternatives
 from bwprob.lifetime._rules import Rule
+from bwprob.model import Model, Pass, Problem, Target
 from bwprob.reliability._search import approach, distinct, downhill, length, nearest_failures, unit
-from bwprob.study._model import Model, Target
-from bwprob.study._pass import Pass
-from bwprob.study._problem import Problem
 
 _ALONG = np.linspace(-4, 14, 181)
 

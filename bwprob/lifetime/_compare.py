@@ -9,11 +9,20 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 import pandas as pd
 
-from bwprob._arguments import SEED
-from bwprob._errors import StudyError, suggestion
-from bwprob._parallel import Runner, RunOptions, running
-from bwprob._plotting import COLOURS, GREY, axes, plain
-from bwprob._result import Result, announce
+from bwprob.core import (
+    COLOURS,
+    GREY,
+    SEED,
+    Result,
+    Runner,
+    RunOptions,
+    StudyError,
+    announce,
+    axes,
+    plain,
+    running,
+    suggestion,
+)
 from bwprob.lifetime._lifetime import lifetime
 from bwprob.lifetime._result import Lifetime
 from bwprob.study._study import Study

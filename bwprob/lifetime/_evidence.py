@@ -8,17 +8,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bwprob._arguments import generator
-from bwprob._errors import StudyError
-from bwprob._nets import normal_nets
-from bwprob._types import FloatArray, IntArray
-from bwprob.distributions._parameters import names_in
+from bwprob.core import FloatArray, IntArray, StudyError, generator
+from bwprob.distributions import names_in
 from bwprob.lifetime._hazard import Hazard
 from bwprob.lifetime._kernel import Lives
 from bwprob.lifetime._plan import life_inputs
 from bwprob.lifetime._rules import density_ratio
-from bwprob.study._model import Model, Target
-from bwprob.study._pass import Pass
+from bwprob.methods import normal_nets
+from bwprob.model import Model, Pass, Target
 
 
 @dataclass(frozen=True)

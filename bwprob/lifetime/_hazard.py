@@ -10,15 +10,12 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from bwprob._errors import ModelError
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, ModelError
 from bwprob.lifetime._aim import Region, aim_lines, find_regions, strongest_axis, telling_years
 from bwprob.lifetime._kernel import COARSE, Chances, Kernel, Lives
 from bwprob.lifetime._plan import Part, Plan, life_inputs, make_plan, rates_of
 from bwprob.lifetime._rules import FINEST, Rule
-from bwprob.study._model import Model, Target
-from bwprob.study._pass import Pass, median_pass
-from bwprob.study._problem import Problem
+from bwprob.model import Model, Pass, Problem, Target, median_pass
 
 _EARLY_TURNS = (16, 8, 4, 4, 2, 2, 2, 2)
 

@@ -14,10 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from bwprob._arguments import generator
-from bwprob._nets import normal_nets, uniform_nets
-from bwprob._types import FloatArray
-from bwprob.distributions._parameters import Parameter
+from bwprob.core import FloatArray, generator
+from bwprob.distributions import Parameter
 from bwprob.lifetime._evidence import Posterior
 from bwprob.lifetime._hazard import Hazard, aimed_hazard
 from bwprob.lifetime._kernel import Lives
@@ -26,8 +24,9 @@ from bwprob.lifetime._pilot import checked, line_noise, with_fewer_years
 from bwprob.lifetime._plan import rates_of
 from bwprob.lifetime._ranges import ranges_among
 from bwprob.lifetime._rules import density_ratio
+from bwprob.methods import normal_nets, uniform_nets
+from bwprob.model import Model, Target
 from bwprob.reliability._search import distinct, length
-from bwprob.study._model import Model, Target
 
 REPLICATES = 16
 _LARGEST_NET = 2**13

@@ -13,12 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bwprob._errors import ModelError
-from bwprob._types import FloatArray, IntArray
+from bwprob.core import FloatArray, IntArray, ModelError
 from bwprob.lifetime._lines import along_lines
 from bwprob.lifetime._rules import Rule
-from bwprob.study._model import Model, Target
-from bwprob.study._pass import Pass
+from bwprob.model import Model, Pass, Target
 
 COARSE = np.array([-8.5, -3.0, -1.0, 0.5, 1.75, 3.0, 4.0, 5.0, 6.2, 7.5, 9.5])
 _POINTS_AT_ONCE = 200_000  # fewer make NumPy's calls so short that threads wait for each other

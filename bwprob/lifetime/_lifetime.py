@@ -11,22 +11,25 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, stdtrit
 
-from bwprob._arguments import SEED, checked_count, checked_cov, checked_seed
-from bwprob._errors import StudyError, suggestion
-from bwprob._types import FloatArray
+from bwprob.core import (
+    SEED,
+    FloatArray,
+    StudyError,
+    checked_count,
+    checked_cov,
+    checked_seed,
+    suggestion,
+)
 from bwprob.design._expected import discounts
-from bwprob.distributions._parameters import resolve
+from bwprob.distributions import resolve
 from bwprob.lifetime._evidence import changed_since
 from bwprob.lifetime._integral import Means, prepare
 from bwprob.lifetime._plan import Part, Plan, life_inputs, make_plan
 from bwprob.lifetime._result import Lifetime
 from bwprob.lifetime._survival import before_and_after, evidence_warnings
 from bwprob.lifetime._tally import QUANTILES, Simulation, Tally
+from bwprob.model import Model, Target, median_pass, one_per_formula, whole_years
 from bwprob.reliability._automatic import failure_probability
-from bwprob.study._checks import whole_years
-from bwprob.study._model import Model, Target
-from bwprob.study._pass import median_pass
-from bwprob.study._problem import one_per_formula
 
 METHODS = ("auto", "kernel", "simulation")
 

@@ -12,8 +12,8 @@ from typing import TypeAlias
 import numpy as np
 from scipy.special import ndtr
 
-from bwprob._types import FloatArray, IntArray
-from bwprob.distributions._variates import mass_between
+from bwprob.core import FloatArray, IntArray
+from bwprob.distributions import mass_between
 
 # For some of the lines, the function that gives Z at positions of shape (lines, points).
 Lines: TypeAlias = Callable[[IntArray], Callable[[FloatArray], FloatArray]]

@@ -7,16 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from bwprob._arguments import generator
-from bwprob._errors import StudyError
-from bwprob._nets import normal_nets
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, StudyError, generator
 from bwprob.lifetime._hazard import Hazard, aimed_hazard
 from bwprob.lifetime._kernel import Lives
 from bwprob.lifetime._pilot import Need, checked_for_each
 from bwprob.lifetime._plan import make_plan
-from bwprob.study._model import Model, Target
-from bwprob.study._problem import checked_year, refuse_states
+from bwprob.methods import normal_nets
+from bwprob.model import Model, Target, checked_year, refuse_states
 
 
 def hazard_for_each(

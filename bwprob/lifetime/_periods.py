@@ -9,19 +9,24 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bwprob._arguments import SEED, checked_count, checked_seed, generator
-from bwprob._errors import StudyError
-from bwprob._nets import normal_nets
-from bwprob._plotting import COLOURS, axes
-from bwprob._result import Result
-from bwprob._types import FloatArray
+from bwprob.core import (
+    COLOURS,
+    SEED,
+    FloatArray,
+    Result,
+    StudyError,
+    axes,
+    checked_count,
+    checked_seed,
+    generator,
+)
 from bwprob.lifetime._evidence import Posterior, changed_since, refuse_simulated
 from bwprob.lifetime._outputs import each_life
 from bwprob.lifetime._plan import rates_of
 from bwprob.lifetime._ranges import ranges_among
 from bwprob.lifetime._survival import evidence_warnings
-from bwprob.study._model import Model
-from bwprob.study._problem import checked_year, one_per_formula
+from bwprob.methods import normal_nets
+from bwprob.model import Model, checked_year, one_per_formula
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,8 +8,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from bwprob._arguments import generator
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, generator
 from bwprob.lifetime._hazard import Clock, Exposure, Hazard, with_rule
 from bwprob.lifetime._kernel import Chances, Lives
 from bwprob.lifetime._lines import plain

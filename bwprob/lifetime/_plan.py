@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import Any, TypeAlias
 
-from bwprob.study._declarations import Gate
-from bwprob.study._model import Model, Target
+from bwprob.model import Gate, Model, Target
 
 # The index of a part, or a kind of gate and its branches.
 Tree: TypeAlias = "int | tuple[str, tuple[Tree, ...]]"

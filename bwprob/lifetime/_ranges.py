@@ -7,12 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtri
 
-from bwprob._arguments import generator
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, generator
 from bwprob.lifetime._hazard import Exposure, Hazard
 from bwprob.lifetime._kernel import Lives
-from bwprob.study._pass import Pass
-from bwprob.study._problem import range_warnings
+from bwprob.model import Pass, range_warnings
 
 
 def ranges_among(

@@ -11,9 +11,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from bwprob._errors import StudyError, suggestion
-from bwprob._plotting import COLOURS, GREY, axes, plain
-from bwprob._result import Result, cov_text, to_error
+from bwprob.core import (
+    COLOURS,
+    GREY,
+    Result,
+    StudyError,
+    axes,
+    cov_text,
+    plain,
+    suggestion,
+    to_error,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

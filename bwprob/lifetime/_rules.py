@@ -12,9 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from bwprob._arguments import generator
-from bwprob._nets import sobol_bits, uniform_nets
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, generator
+from bwprob.methods import sobol_bits, uniform_nets
 
 FINEST = 6
 

@@ -8,15 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from bwprob._errors import ModelError
-from bwprob._types import BoolArray, FloatArray, IntArray
-from bwprob.distributions._parameters import Parameter, resolve
+from bwprob.core import BoolArray, FloatArray, IntArray, ModelError
+from bwprob.distributions import Parameter, resolve
 from bwprob.lifetime._hazard import checked_rate
 from bwprob.lifetime._plan import alternatives, clock_of, make_plan
-from bwprob.study._declarations import Repair
-from bwprob.study._model import Model, Target
-from bwprob.study._pass import Pass
-from bwprob.study._problem import range_warnings
+from bwprob.model import Model, Pass, Repair, Target, range_warnings
 
 Rows = slice | IntArray
 Points = dict[str, FloatArray]

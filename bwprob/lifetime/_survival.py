@@ -8,18 +8,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import StudyError, quoted, suggestion
-from bwprob._types import FloatArray
-from bwprob.distributions._parameters import is_number
+from bwprob.core import FloatArray, StudyError, is_number, quoted, suggestion
 from bwprob.lifetime._evidence import Evidence, Posterior
 from bwprob.lifetime._outputs import hazard_for_each
 from bwprob.lifetime._plan import clock_of, life_inputs, make_plan
 from bwprob.lifetime._tally import Simulation
+from bwprob.model import Gate, Model, Pass, Target, whole_years
 from bwprob.reliability._search import nearest_failures
-from bwprob.study._checks import whole_years
-from bwprob.study._declarations import Gate
-from bwprob.study._model import Model, Target
-from bwprob.study._pass import Pass
 
 IMPOSSIBLE, SURPRISING = 1e-4, 0.02
 

@@ -9,15 +9,12 @@ from functools import partial
 
 import numpy as np
 
-from bwprob._arguments import generator
-from bwprob._errors import StudyError
-from bwprob._types import FloatArray
-from bwprob.distributions._parameters import Parameter, resolve
+from bwprob.core import FloatArray, StudyError, generator
+from bwprob.distributions import Parameter, resolve
 from bwprob.lifetime._evidence import Posterior
 from bwprob.lifetime._plan import life_inputs
 from bwprob.lifetime._simulation import Play
-from bwprob.study._model import Model, Target
-from bwprob.study._pass import median_pass
+from bwprob.model import Model, Target, median_pass
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _SAMPLED_CHUNKS = 2  # the states' quantiles come from this many chunks

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from bwprob._errors import RecordError, quoted, suggestion
+from bwprob.core import RecordError, quoted, suggestion
 from bwprob.records._names import QUANTITIES
 from bwprob.records._quality import code
 from bwprob.records._stamps import ORDERS

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bwprob._errors import RecordError
+from bwprob.core import RecordError
 from bwprob.records._stamps import Times, read_stamps
 from bwprob.records._table import Cells, Column, Flag, Log, Table, to_cells
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from bwprob._errors import RecordError
+from bwprob.core import RecordError
 from bwprob.records._names import is_time
 from bwprob.records._source import MAX_DOCUMENT_BYTES, check_size
 from bwprob.records._table import Column, Log, NoRecord, Table

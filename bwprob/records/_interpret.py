@@ -8,8 +8,7 @@ from pathlib import PurePosixPath
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import RecordError, quoted
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, RecordError, quoted
 from bwprob.records._agencies import annotate
 from bwprob.records._names import (
     ANY_DIRECTION,

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from bwprob._errors import RecordError
+from bwprob.core import RecordError
 from bwprob.records._names import is_time, recognise, time_part
 from bwprob.records._numbers import is_gap, is_number
 from bwprob.records._stamps import is_clock, is_date

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import RecordError, quoted
+from bwprob.core import RecordError, quoted
 from bwprob.records._interpret import Part
 from bwprob.records._names import QUANTITIES
 from bwprob.records._stamps import Times

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import RecordError, quoted, suggestion
+from bwprob.core import RecordError, quoted, suggestion
 from bwprob.records._names import LOOSE, recognise, same
 from bwprob.records._series import choose_point, on_land
 from bwprob.records._source import Source, check_size

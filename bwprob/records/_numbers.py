@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bwprob._errors import RecordError
-from bwprob._types import BoolArray, FloatArray
+from bwprob.core import BoolArray, FloatArray, RecordError
 from bwprob.records._table import Cells, distinct, text_of
 
 _GAP = re.compile(

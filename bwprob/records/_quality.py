@@ -4,8 +4,7 @@ import re
 
 import numpy as np
 
-from bwprob._errors import quoted
-from bwprob._types import BoolArray
+from bwprob.core import BoolArray, quoted
 from bwprob.records._names import flag_subject, fold, key, recognise, words
 from bwprob.records._numbers import is_gap
 from bwprob.records._table import Column, Flag, Options, Table, counted, distinct, sample

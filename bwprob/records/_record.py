@@ -10,8 +10,7 @@ from typing import Literal, TypeAlias
 
 import pandas as pd
 
-from bwprob._errors import RecordError, quoted, suggestion
-from bwprob._result import announce
+from bwprob.core import RecordError, announce, quoted, suggestion
 from bwprob.records._arguments import options_of, paths_of
 from bwprob.records._dia import read_dia
 from bwprob.records._documents import read_json, read_matlab, read_sheets, table_of

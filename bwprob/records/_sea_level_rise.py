@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bwprob._errors import RecordError, StudyError, quoted
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, RecordError, StudyError, quoted
 from bwprob.records._arguments import paths_of
 from bwprob.records._documents import read_sheets
 from bwprob.records._layout import split_line
@@ -23,7 +22,7 @@ from bwprob.records._source import plain_text, sources
 from bwprob.records._table import Log, to_cells
 
 if TYPE_CHECKING:
-    from bwprob.study._values import Values
+    from bwprob.model import Values
 
 # AR6 gives the rise above the mean of 1995 to 2014, and calls that the level of 2005.
 _ZERO_YEAR = 2005
@@ -74,9 +73,8 @@ def read_sea_level_rise(
     The rise is above the mean sea level of 1995 to 2014. If the study's depths and levels are
     those of another year, give that year as ``baseline``. Years after the table's last are refused.
     """
-    from bwprob.distributions._laws import Normal
-    from bwprob.study._declarations import derived
-    from bwprob.study._mode import Mode
+    from bwprob.distributions import Normal
+    from bwprob.model import Mode, derived
 
     file = paths_of([path])[0]
     with naming(file.name):

@@ -6,8 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import RecordError, quoted, suggestion
-from bwprob._types import BoolArray, FloatArray
+from bwprob.core import BoolArray, FloatArray, RecordError, quoted, suggestion
 from bwprob.records._names import flag_subject, key, recognise, same
 from bwprob.records._numbers import is_gap, read_numbers
 from bwprob.records._quality import code

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Literal
 
-from bwprob._errors import RecordError
+from bwprob.core import RecordError
 from bwprob.records._table import Log, NoRecord
 
 MAX_BYTES = 4_000_000_000

@@ -13,8 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from bwprob._errors import RecordError
-from bwprob._types import BoolArray
+from bwprob.core import BoolArray, RecordError
 from bwprob.records._names import fold
 from bwprob.records._table import Cells, Log, distinct, text_of
 from bwprob.records._zones import hours_of

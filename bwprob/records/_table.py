@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bwprob._errors import RecordError
-from bwprob._types import BoolArray, IntArray
+from bwprob.core import BoolArray, IntArray, RecordError
 
 # Text is held as UTF-8 bytes of fixed width, a tenth of the memory of Python strings.
 # Binary formats give floats and datetimes.

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bwprob._errors import RecordError
+from bwprob.core import RecordError
 from bwprob.records._layout import SEPARATORS, Layout, by_position, find_layout
 from bwprob.records._names import recognise
 from bwprob.records._source import check_size

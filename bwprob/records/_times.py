@@ -7,8 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import RecordError, quoted
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, RecordError, quoted
 from bwprob.records._layout import no_times
 from bwprob.records._names import fold, is_time, key, same, time_part
 from bwprob.records._numbers import is_gap, read_numbers

@@ -4,8 +4,7 @@ import re
 
 import numpy as np
 
-from bwprob._errors import RecordError, quoted
-from bwprob._types import BoolArray, FloatArray
+from bwprob.core import BoolArray, FloatArray, RecordError, quoted
 from bwprob.records._names import ENERGY_PERIOD, SURGE, TOWARDS, fold, key
 from bwprob.records._numbers import Parsed, read_numbers, refuse_open_grouping
 from bwprob.records._quality import condemned, is_bad

@@ -5,7 +5,7 @@ from datetime import UTC, timedelta, timezone, tzinfo
 from numbers import Real
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from bwprob._errors import RecordError
+from bwprob.core import RecordError
 
 # In a file, an abbreviation is a fixed clock: CET is UTC+1 in summer too.
 _HOURS = {

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bwprob._arguments import SEED, checked_cov, checked_seed
-from bwprob._types import FloatArray
+from bwprob.core import SEED, FloatArray, checked_cov, checked_seed
+from bwprob.model import Model, Problem, one_draw
 from bwprob.reliability import _levels
 from bwprob.reliability._estimate import Estimate, as_failure, estimate, out_of_range
 from bwprob.reliability._event import Event, Watch
@@ -18,8 +18,6 @@ from bwprob.reliability._monte_carlo import count_nets
 from bwprob.reliability._proposal import Proposal
 from bwprob.reliability._tally import Finding, Goal, binomial, effective
 from bwprob.reliability._undefined import nan_warnings
-from bwprob.study._model import Model
-from bwprob.study._problem import Problem, one_draw
 
 IMPORTANCE = "importance sampling"
 

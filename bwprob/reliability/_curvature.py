@@ -8,7 +8,7 @@ import numpy as np
 import openturns as ot
 from scipy.special import ndtr
 
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray
 from bwprob.reliability._design_points import DesignPoint, gradient
 from bwprob.reliability._event import Event
 from bwprob.reliability._library import Bridge, borrowed

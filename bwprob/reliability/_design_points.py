@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import openturns as ot
 
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray
 from bwprob.reliability._event import Event
 from bwprob.reliability._library import Bridge, borrowed
 from bwprob.reliability._search import Margin, approach, length, nearest_failures, unit

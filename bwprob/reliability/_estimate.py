@@ -10,11 +10,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from scipy.special import ndtri
 
-from bwprob._arguments import generator
-from bwprob._plotting import COLOURS, axes, plain
-from bwprob._result import Result, cov_text, to_error, unique
+from bwprob.core import COLOURS, Result, axes, cov_text, generator, plain, to_error, unique
+from bwprob.model import Problem
 from bwprob.reliability._tally import Finding, thinned
-from bwprob.study._problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

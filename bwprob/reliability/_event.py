@@ -8,12 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from bwprob._parallel import Runner
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, Runner
+from bwprob.model import Gate, Model, Problem, Target
 from bwprob.reliability._search import Margin, length, nearest_failures
-from bwprob.study._declarations import Gate
-from bwprob.study._model import Model, Target
-from bwprob.study._problem import Problem
 
 MOST_CUT_SETS = 256
 

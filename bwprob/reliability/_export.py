@@ -10,14 +10,26 @@ from typing import Any
 import numpy as np
 import openturns as ot
 
-from bwprob._types import FloatArray
-from bwprob.distributions import _copulas, _laws
-from bwprob.distributions._base import Distribution
-from bwprob.distributions._foreign import Foreign
-from bwprob.distributions._parameters import Reader, resolve
-from bwprob.study._model import Model
-from bwprob.study._pass import Pass
-from bwprob.study._problem import Problem, one_draw
+from bwprob.core import FloatArray
+from bwprob.distributions import (
+    GEV,
+    GPD,
+    Distribution,
+    Exponential,
+    Foreign,
+    Gumbel,
+    LogNormal,
+    Normal,
+    NormalCopula,
+    Rayleigh,
+    Reader,
+    StudentCopula,
+    Triangular,
+    Uniform,
+    Weibull,
+    resolve,
+)
+from bwprob.model import Model, Pass, Problem, one_draw
 
 
 @dataclass(frozen=True)
@@ -81,20 +93,20 @@ def _marginal(law: Distribution, read: Reader) -> Any:
 
 
 def _sd(p: Mapping[str, float]) -> float:
-    return float(_laws.Normal._sd(p))
+    return float(Normal._sd(p))
 
 
 _MARGINALS: dict[type, Callable[[Mapping[str, float]], Any]] = {
-    _laws.Normal: lambda p: ot.Normal(p["mean"], _sd(p)),
-    _laws.LogNormal: lambda p: ot.LogNormalMuSigma(p["mean"], _sd(p)).getDistribution(),
-    _laws.Uniform: lambda p: ot.Uniform(*p.values()),
-    _laws.Triangular: lambda p: ot.Triangular(*p.values()),
-    _laws.Exponential: lambda p: ot.Exponential(p["rate"], p["loc"]),
-    _laws.Rayleigh: lambda p: ot.Rayleigh(p["scale"], p["loc"]),
-    _laws.Gumbel: lambda p: ot.Gumbel(*reversed(_laws.Gumbel._loc_scale(p))),
-    _laws.Weibull: lambda p: ot.WeibullMin(p["scale"], p["shape"], p["loc"]),
-    _laws.GEV: lambda p: ot.GeneralizedExtremeValue(p["loc"], p["scale"], p["shape"]),
-    _laws.GPD: lambda p: ot.GeneralizedPareto(p["scale"], p["shape"], p["loc"]),
+    Normal: lambda p: ot.Normal(p["mean"], _sd(p)),
+    LogNormal: lambda p: ot.LogNormalMuSigma(p["mean"], _sd(p)).getDistribution(),
+    Uniform: lambda p: ot.Uniform(*p.values()),
+    Triangular: lambda p: ot.Triangular(*p.values()),
+    Exponential: lambda p: ot.Exponential(p["rate"], p["loc"]),
+    Rayleigh: lambda p: ot.Rayleigh(p["scale"], p["loc"]),
+    Gumbel: lambda p: ot.Gumbel(*reversed(Gumbel._loc_scale(p))),
+    Weibull: lambda p: ot.WeibullMin(p["scale"], p["shape"], p["loc"]),
+    GEV: lambda p: ot.GeneralizedExtremeValue(p["loc"], p["scale"], p["shape"]),
+    GPD: lambda p: ot.GeneralizedPareto(p["scale"], p["shape"], p["loc"]),
 }
 
 
@@ -127,9 +139,9 @@ def _joint_copula(problem: Problem, joined: list[str], read: Reader) -> Any:
 
 def _copula(copula: Any, size: int, read: Reader) -> Any:
     """The copula of its first ``size`` variables, which are those that a problem can need."""
-    if isinstance(copula, _copulas.NormalCopula | _copulas.StudentCopula):
+    if isinstance(copula, NormalCopula | StudentCopula):
         matrix = ot.CorrelationMatrix(np.ascontiguousarray(copula._matrix(read, size)))
-        if isinstance(copula, _copulas.NormalCopula):
+        if isinstance(copula, NormalCopula):
             return ot.NormalCopula(matrix)
         return ot.StudentCopula(float(resolve(copula.parameters["df"], read)), matrix)
     theta = float(resolve(copula.parameters["theta"], read))

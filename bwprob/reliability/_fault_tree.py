@@ -11,10 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from bwprob._arguments import SEED, checked_cov, checked_seed
-from bwprob._errors import FORM_UNSUITED, quoted
-from bwprob._result import unique
-from bwprob._types import FloatArray
+from bwprob.core import FORM_UNSUITED, SEED, FloatArray, checked_cov, checked_seed, quoted, unique
+from bwprob.model import Model, Problem, Target, one_draw, one_per_formula
 from bwprob.reliability._automatic import concluded, probability, solve
 from bwprob.reliability._estimate import Estimate
 from bwprob.reliability._event import Event, Watch, cut_sets
@@ -22,8 +20,6 @@ from bwprob.reliability._form import REMOTE, Planes, linearise, shape_warnings
 from bwprob.reliability._mixture import plain
 from bwprob.reliability._tally import effective, thinned
 from bwprob.reliability._tree_result import FaultTree, Node
-from bwprob.study._model import Model, Target
-from bwprob.study._problem import Problem, one_draw, one_per_formula
 
 
 def fault_tree(

@@ -11,10 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from bwprob._arguments import SEED
-from bwprob._errors import FORM_ADVICE
-from bwprob._result import unique
-from bwprob._types import FloatArray
+from bwprob.core import FORM_ADVICE, SEED, FloatArray, unique
+from bwprob.model import Model, Problem, Target, one_draw
 from bwprob.reliability._automatic import IMPORTANCE, Answer, rarer_side, solve
 from bwprob.reliability._curvature import FORMULAS, second_order
 from bwprob.reliability._design_points import DesignPoint, design_points, gradient
@@ -27,8 +25,6 @@ from bwprob.reliability._proposal import Proposal
 from bwprob.reliability._search import unit
 from bwprob.reliability._tally import Goal
 from bwprob.reliability._undefined import nan_warnings
-from bwprob.study._model import Model, Target
-from bwprob.study._problem import Problem, one_draw
 
 REMOTE = 1e-12  # beta = 7
 

@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bwprob._plotting import COLOURS, axes, plain
-from bwprob._result import Result
-from bwprob._types import FloatArray
+from bwprob.core import COLOURS, FloatArray, Result, axes, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

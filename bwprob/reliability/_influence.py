@@ -8,14 +8,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bwprob._arguments import generator
-from bwprob._errors import StudyError, suggestion
-from bwprob._nets import normal_nets
-from bwprob._types import FloatArray
-from bwprob.distributions._parameters import is_number
-from bwprob.study._model import Model
-from bwprob.study._pass import Pass
-from bwprob.study._problem import Problem
+from bwprob.core import FloatArray, StudyError, generator, is_number, suggestion
+from bwprob.methods import normal_nets
+from bwprob.model import Model, Pass, Problem
 
 
 def checked_characteristic(model: Model, values: object) -> dict[str, float]:

@@ -13,8 +13,7 @@ from functools import partial
 
 import numpy as np
 
-from bwprob._arguments import generator
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, generator
 from bwprob.reliability._event import Event, Watch
 from bwprob.reliability._search import Margin, length
 from bwprob.reliability._tally import KEPT, Finding, Goal, interval, of_replicates

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import openturns as ot
 
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray
 
 # OpenTURNS has one generator and one log for the whole process.
 _LOCK = threading.RLock()

@@ -10,8 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from bwprob._arguments import generator
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, generator
 from bwprob.reliability._event import Event
 from bwprob.reliability._search import Margin, length
 from bwprob.reliability._tally import KEPT, Finding, Goal, effective, interval, thinned

@@ -8,17 +8,13 @@ from functools import partial
 import numpy as np
 from scipy.special import stdtrit
 
-from bwprob._arguments import SEED, checked_seed, generator
-from bwprob._nets import normal_nets
-from bwprob._parallel import Runner
-from bwprob._types import FloatArray
+from bwprob.core import SEED, FloatArray, Runner, checked_seed, generator
+from bwprob.methods import normal_nets
+from bwprob.model import Model, Pass, Problem, one_draw, range_warnings
 from bwprob.reliability._estimate import Estimate, estimate, out_of_range
 from bwprob.reliability._event import is_slow
 from bwprob.reliability._search import Margin
 from bwprob.reliability._tally import Finding, Goal, binomial
-from bwprob.study._model import Model
-from bwprob.study._pass import Pass
-from bwprob.study._problem import Problem, one_draw, range_warnings
 
 _SHOWN = 300  # failing draws on which the formulas' ranges are checked
 _REPLICATES = 16

@@ -12,8 +12,7 @@ import math
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from bwprob._arguments import generator
-from bwprob._types import BoolArray, FloatArray, IntArray
+from bwprob.core import BoolArray, FloatArray, IntArray, generator
 from bwprob.reliability._event import Event, apart
 from bwprob.reliability._mixture import Component, Mixture, fitted_law, sample, widened
 from bwprob.reliability._search import approach, downhill, first_failing, length, unit

@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 import openturns as ot
 
-from bwprob._arguments import SEED, checked_seed, generator
-from bwprob._types import FloatArray
+from bwprob.core import SEED, FloatArray, checked_seed, generator
+from bwprob.model import Model, one_draw
 from bwprob.reliability import _levels
 from bwprob.reliability._automatic import (
     IMPORTANCE,
@@ -27,8 +27,6 @@ from bwprob.reliability._library import Bridge, borrowed
 from bwprob.reliability._mixture import Mixture, Sampler, sample
 from bwprob.reliability._search import Margin
 from bwprob.reliability._tally import Goal
-from bwprob.study._model import Model
-from bwprob.study._problem import one_draw
 
 _RUNS = 10
 _BLOCK = 100

@@ -12,8 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from bwprob._arguments import generator
-from bwprob._types import BoolArray, FloatArray
+from bwprob.core import BoolArray, FloatArray, generator
 
 # Z at points of shape (..., dimension); it may give NaN.
 Margin: TypeAlias = Callable[[FloatArray], FloatArray]

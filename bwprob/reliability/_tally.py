@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv, stdtrit
 
-from bwprob._arguments import checked_count, checked_cov
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, checked_count, checked_cov
 
 KEPT = 6000  # failing points that a sampler hands on
 

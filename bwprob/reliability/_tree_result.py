@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bwprob._plotting import COLOURS, GREY, SIZE, axes, plain
-from bwprob._result import jsonable, to_error
+from bwprob.core import COLOURS, GREY, SIZE, axes, jsonable, plain, to_error
 from bwprob.reliability._estimate import Estimate
 
 if TYPE_CHECKING:

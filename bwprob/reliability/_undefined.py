@@ -7,14 +7,13 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from bwprob._errors import ModelError
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, ModelError
+from bwprob.model import Problem
 from bwprob.reliability._event import Event, Watch, apart, is_slow
 from bwprob.reliability._mixture import sample
 from bwprob.reliability._proposal import Proposal
 from bwprob.reliability._search import Margin, length
 from bwprob.reliability._tally import Goal
-from bwprob.study._problem import Problem
 
 _NEGLIGIBLE = 1e-15
 

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bwprob._errors import ModelError, StudyError, quoted
-from bwprob._result import Result
+from bwprob.core import ModelError, Result, StudyError, quoted
+from bwprob.model import Model, Target
 from bwprob.report._document import Block, Figure, Report, Table, Text, heard, shown
-from bwprob.study._model import Model, Target
 
 if TYPE_CHECKING:
     from bwprob.lifetime._result import Lifetime

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from bwprob._result import to_error
+from bwprob.core import to_error
+from bwprob.model import Target
 from bwprob.report._analyses import Analyses, widest_interval
 from bwprob.report._document import Answer
-from bwprob.study._model import Target
 
 
 def chance(p: float, error: float = 0.0) -> str:

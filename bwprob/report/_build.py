@@ -6,9 +6,8 @@ import inspect
 from collections.abc import Iterator
 from typing import Any
 
-from bwprob._arguments import checked_seed
-from bwprob._errors import ModelError, StudyError
-from bwprob._parallel import Runner, RunOptions, running
+from bwprob.core import ModelError, Runner, RunOptions, StudyError, checked_seed, running
+from bwprob.model import whole_years
 from bwprob.report import _inputs
 from bwprob.report._analyses import Analyses
 from bwprob.report._answer import answer
@@ -19,7 +18,6 @@ from bwprob.report._own import add_sections, check_sections
 from bwprob.report._repeats import say_once
 from bwprob.report._sections import ReportContext, sections_of
 from bwprob.study._base import Declared
-from bwprob.study._checks import whole_years
 
 
 def build(

@@ -9,9 +9,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Self, Unpack
 
-from bwprob._arguments import SEED
-from bwprob._errors import StudyError, suggestion
-from bwprob._parallel import RunOptions
+from bwprob.core import SEED, RunOptions, StudyError, suggestion
 from bwprob.study._study import Study
 
 

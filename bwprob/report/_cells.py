@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bwprob._result import to_error
+from bwprob.core import to_error
 from bwprob.report._document import Table, flat
 
 _MOST_ROWS = 40

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bwprob._plotting import axes, plain
-from bwprob._result import Result, to_error
 from bwprob.climate._fit import Fit
 from bwprob.climate._sample import UNITS
+from bwprob.core import Result, axes, plain, to_error
 from bwprob.report._document import Answer, Block, Figure, Report, Table, Text, shown
 
 if TYPE_CHECKING:

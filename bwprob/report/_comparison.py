@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bwprob._plotting import COLOURS, axes, plain
+from bwprob.core import COLOURS, axes, plain
 from bwprob.report._analyses import Analyses
 from bwprob.report._answer import chance, governing
 from bwprob.report._document import Answer, Figure, Report, Table

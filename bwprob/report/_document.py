@@ -12,9 +12,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import pandas as pd
 
 from bwprob import __version__
-from bwprob._errors import FORM_ADVICE, FORM_UNSUITED, ResultWarning
-from bwprob._result import Result, jsonable
-from bwprob.study._problem import one_per_formula
+from bwprob.core import FORM_ADVICE, FORM_UNSUITED, Result, ResultWarning, jsonable
+from bwprob.model import one_per_formula
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -135,7 +134,9 @@ class Report:
 
     def failed(self, what: str, error: Exception) -> Text:
         """Record that a part of the report failed, and give the note that stands in its place."""
-        kind = "" if type(error).__module__ == "bwprob._errors" else f"{type(error).__name__}: "
+        kind = (
+            "" if type(error).__module__ == "bwprob.core._errors" else f"{type(error).__name__}: "
+        )
         text = f"{what} failed, and is missing from this report. {kind}{error}"
         self.failures.append(text)
         return Text(text, "failed")

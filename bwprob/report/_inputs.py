@@ -11,12 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bwprob import _audit
+from bwprob.core import listen, range_text
+from bwprob.model import Model, Pass, Rank, resolve
 from bwprob.report._document import Block, Table, Text
 from bwprob.study._base import Declared
-from bwprob.study._model import Model
-from bwprob.study._pass import Pass
-from bwprob.study._resolve import Rank, resolve
 
 _TARGETS = {
     "design_life": ("years", "design life"),
@@ -166,7 +164,7 @@ def formulas(model: Model) -> list[dict[str, Any]]:
 
     shift = np.zeros(1) if model.pointwise else np.array([0.0, 2.0, -2.0])
     points = Pass(dataclasses.replace(model, folded={}), dict.fromkeys(model.variables, shift))
-    with _audit.listen() as audit:
+    with listen() as audit:
         for name in model.methods:
             points[name]
     known = catalogue()
@@ -186,7 +184,7 @@ def formulas(model: Model) -> list[dict[str, Any]]:
 
 def formula_blocks(used: list[dict[str, Any]]) -> Iterator[Block]:
     for about in used:
-        ranges = "; ".join(f"{k} {_audit._span(*ends)}" for k, ends in about["valid"].items())
+        ranges = "; ".join(f"{k} {range_text(*ends)}" for k, ends in about["valid"].items())
         yield Text(about["name"], "heading")
         parts = [about["summary"], f"Source: {about['source'].rstrip('.')}."]
         parts += [f"Tested for {ranges}."] * bool(ranges)

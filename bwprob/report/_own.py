@@ -8,8 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from bwprob._errors import StudyError, quoted
-from bwprob._result import Result, jsonable
+from bwprob.core import Result, StudyError, jsonable, quoted
 from bwprob.report._document import Block, Figure, Report, Table, Text, shown
 from bwprob.report._sections import ReportContext, sections_of
 

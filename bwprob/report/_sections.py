@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
-from bwprob._errors import StudyError
+from bwprob.core import StudyError
 
 if TYPE_CHECKING:
-    from bwprob._parallel import RunOptions
+    from bwprob.core import RunOptions
 
 Writer = TypeVar("Writer", bound=Callable[..., Any])
 

@@ -9,7 +9,7 @@ import warnings
 import matplotlib.figure
 import matplotlib.style
 
-from bwprob import _plotting
+from bwprob.core import SIZE, axes
 from bwprob.report._document import Figure
 
 # Text stays text. The layout is made for DejaVu Sans, which is wider than the page's own font.
@@ -24,9 +24,9 @@ def svg(figure: Figure, prefix: str) -> str:
         if isinstance(figure.drawing, matplotlib.figure.Figure):
             canvas = figure.drawing
         else:
-            size = _plotting.SIZE[0], figure.height or _plotting.SIZE[1]
+            size = SIZE[0], figure.height or SIZE[1]
             canvas = matplotlib.figure.Figure(figsize=size, layout="constrained")
-            figure.drawing(_plotting.axes(canvas.add_subplot()))
+            figure.drawing(axes(canvas.add_subplot()))
         metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
         canvas.savefig(buffer, format="svg", metadata=metadata)
     text = buffer.getvalue()

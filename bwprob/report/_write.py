@@ -7,12 +7,10 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bwprob._errors import StudyError
-from bwprob._files import write_whole
-from bwprob._result import announce
+from bwprob.core import StudyError, announce, write_whole
 
 if TYPE_CHECKING:
-    from bwprob._parallel import RunOptions
+    from bwprob.core import RunOptions
     from bwprob.report._case import Case
     from bwprob.report._document import Report
     from bwprob.study._base import Declared

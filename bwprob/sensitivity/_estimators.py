@@ -18,7 +18,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray
 
 BLOCKS = 16
 

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bwprob._arguments import generator
-from bwprob._nets import normal_nets
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, generator
+from bwprob.methods import normal_nets
 from bwprob.sensitivity._output import Output, is_constant
 
 _PILOT = 1024

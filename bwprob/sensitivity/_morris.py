@@ -8,13 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from bwprob._arguments import SEED, checked_count, checked_seed, generator
-from bwprob._errors import StudyError
-from bwprob._result import unique
-from bwprob._types import FloatArray
+from bwprob.core import SEED, FloatArray, StudyError, checked_count, checked_seed, generator, unique
+from bwprob.model import Model
 from bwprob.sensitivity._morris_result import MorrisResult
 from bwprob.sensitivity._output import Of, Output, constant_warning, is_constant, output_of
-from bwprob.study._model import Model
 
 # The grid runs from this quantile to its mirror: at 0 and 1 most laws are infinite.
 _TAIL = 0.01

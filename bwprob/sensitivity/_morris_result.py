@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bwprob._plotting import COLOURS, GREY, axes, plain
-from bwprob._result import Result
+from bwprob.core import COLOURS, GREY, Result, axes, plain
 from bwprob.sensitivity._output import subject
 
 if TYPE_CHECKING:

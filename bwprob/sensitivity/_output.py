@@ -9,11 +9,8 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from bwprob._errors import ModelError, StudyError, suggestion
-from bwprob._types import FloatArray
-from bwprob.study._model import Model, Target
-from bwprob.study._pass import Pass
-from bwprob.study._problem import Problem, one_draw
+from bwprob.core import FloatArray, ModelError, StudyError, suggestion
+from bwprob.model import Model, Pass, Problem, Target, one_draw
 
 Of: TypeAlias = Literal["value", "rank", "return_period", "log_return_period", "lifetime"]
 

@@ -8,16 +8,13 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from bwprob._arguments import SEED, checked_count, checked_seed, generator
-from bwprob._errors import StudyError
-from bwprob._nets import normal_nets
-from bwprob._result import unique
-from bwprob._types import FloatArray
+from bwprob.core import SEED, FloatArray, StudyError, checked_count, checked_seed, generator, unique
+from bwprob.methods import normal_nets
+from bwprob.model import Model
 from bwprob.sensitivity._estimators import BLOCKS, Indices, Sample
 from bwprob.sensitivity._leaning import Leaning, leaning_for
 from bwprob.sensitivity._output import Of, Output, constant_warning, is_constant, output_of
 from bwprob.sensitivity._sobol_result import SobolResult
-from bwprob.study._model import Model
 
 _ONE_NET = 8192  # a larger sample can spare some accuracy, and is made of independent nets
 _WIDE = 0.05  # the half-width from which an interval draws a warning

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bwprob._plotting import COLOURS, DASHES, GREY, axes, plain
-from bwprob._result import Result, jsonable
+from bwprob.core import COLOURS, DASHES, GREY, Result, axes, jsonable, plain
 from bwprob.sensitivity._output import subject
 
 if TYPE_CHECKING:

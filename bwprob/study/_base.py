@@ -6,18 +6,12 @@ import dataclasses
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from bwprob._errors import StudyError, suggestion
-from bwprob._parallel import RunOptions, running
-from bwprob.distributions._base import Distribution
-from bwprob.distributions._foreign import Foreign
-from bwprob.study._compile import compile_model
-from bwprob.study._declarations import Method
-from bwprob.study._events import Events
-from bwprob.study._model import Model
-from bwprob.study._resolve import Declarations, resolve
+from bwprob.core import RunOptions, StudyError, running, suggestion
+from bwprob.distributions import Distribution, Foreign
+from bwprob.model import Declarations, Events, Method, Model, compile_model, resolve
 
 if TYPE_CHECKING:
-    from bwprob._result import Result
+    from bwprob.core import Result
 
 R = TypeVar("R", bound="Result")
 
@@ -59,7 +53,7 @@ class Declared:
 
     def _ask(self, run: RunOptions, analysis: Callable[[Model], R]) -> R:
         """Run an analysis of the model where the caller wants it, and issue its warnings."""
-        from bwprob._result import announce
+        from bwprob.core import announce
 
         with running(run) as runner:
             result = analysis(self._model.on(runner))

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Literal, Unpack
 
-from bwprob._arguments import SEED
-from bwprob._parallel import RunOptions, running
+from bwprob.core import SEED, RunOptions, running
+from bwprob.model import Model
 from bwprob.study._base import Declared
-from bwprob.study._model import Model
 
 if TYPE_CHECKING:
     from bwprob.design._optimum import Optimum
@@ -35,7 +34,7 @@ class DesignMethods(Declared):
         ``method="form"`` is level II, and gives ``pf_independent`` in its place. A row that missed
         the relative error ``cov``, or whose search failed, has ``converged`` False.
         """
-        from bwprob._result import announce
+        from bwprob.core import announce
         from bwprob.design._sweep import sweep
 
         with running(run) as runner:

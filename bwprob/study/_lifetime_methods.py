@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Literal, Self, Unpack
 
-from bwprob._arguments import SEED
-from bwprob._parallel import RunOptions
+from bwprob.core import SEED, RunOptions
 from bwprob.study._base import Declared
 
 if TYPE_CHECKING:

@@ -6,16 +6,15 @@ from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
-from bwprob._arguments import SEED
-from bwprob._parallel import RunOptions
+from bwprob.core import SEED, RunOptions
 from bwprob.study._base import Declared
 
 if TYPE_CHECKING:
+    from bwprob.model import Target
     from bwprob.reliability._estimate import Estimate
     from bwprob.reliability._export import OpenTurnsModel
     from bwprob.reliability._form_result import FormResult, SormResult
     from bwprob.reliability._tree_result import FaultTree
-    from bwprob.study._model import Target
 
 
 class ReliabilityMethods(Declared):

@@ -6,8 +6,7 @@ import os
 from pathlib import Path
 from typing import Unpack
 
-from bwprob._arguments import SEED
-from bwprob._parallel import RunOptions
+from bwprob.core import SEED, RunOptions
 from bwprob.study._base import Declared
 
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
-from bwprob._arguments import SEED
-from bwprob._parallel import RunOptions
+from bwprob.core import SEED, RunOptions
 from bwprob.study._base import Declared
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from bwprob._arguments import SEED, checked_count, checked_seed
+from bwprob.core import SEED, checked_count, checked_seed
+from bwprob.model import checked_year, refuse_states
 from bwprob.study._design_methods import DesignMethods
 from bwprob.study._lifetime_methods import LifetimeMethods
-from bwprob.study._problem import checked_year, refuse_states
 from bwprob.study._reliability_methods import ReliabilityMethods
 from bwprob.study._report_methods import ReportMethods
 from bwprob.study._sensitivity_methods import SensitivityMethods

@@ -8,12 +8,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bwprob._arguments import generator
-from bwprob._errors import StudyError, suggestion
-from bwprob.distributions._parameters import is_number
-from bwprob.study._model import Model
-from bwprob.study._pass import Pass
-from bwprob.study._problem import checked_year
+from bwprob.core import StudyError, generator, is_number, suggestion
+from bwprob.model import Model, Pass, checked_year
 
 
 def sample(model: Model, n: int, seed: int, year: float) -> pd.DataFrame:

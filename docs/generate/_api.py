@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import Any
 
 import bwprob as bw
-from bwprob._result import Result
+from bwprob.core._result import Result
 from bwprob.distributions._base import Distribution
 from docs.generate._markdown import page, table
 

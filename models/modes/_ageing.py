@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 import bwprob as bw
-from bwprob import _audit
+from bwprob.core import listening, remark
+from bwprob.model import resolve
 from bwprob.models import damage
 from bwprob.models._numerics import Real, floored
 from bwprob.models.modes._armour import (
@@ -21,7 +22,6 @@ from bwprob.models.modes._armour import (
 )
 from bwprob.models.modes._vocabulary import period, scatter, seconds_at_peak
 from bwprob.study._base import Declared
-from bwprob.study._resolve import resolve
 
 _carried = bw.state("initial_damage", unit="-", label="damage of the armour")
 _margin = bw.limit_state(unit="-", label="damage that the armour can still take")
@@ -83,8 +83,8 @@ class MelbyDamage(Rock, _Ageing):
         if not self.storm_clock:
             storm = damage.melby(*sea, cot_alpha=known_slope(x))
             return damage.accumulate(x.damage, storm, power=4.0)
-        if _audit.listening() and _is_repaired(self):
-            _audit.remark(
+        if listening() and _is_repaired(self):
+            remark(
                 "A repair does not reset storm_time, so repaired armour ages too slowly. "
                 "With a Repair, leave storm_clock = False."
             )

@@ -6,7 +6,7 @@ Z is mostly Delta Dn - Hs / Ns, in metres: it falls as the waves grow, and a cal
 from __future__ import annotations
 
 import bwprob as bw
-from bwprob import _audit
+from bwprob.core import remark
 from bwprob.models import armour, waves
 from bwprob.models._numerics import Real
 from bwprob.models.modes._vocabulary import (
@@ -163,7 +163,7 @@ class AccropodeArmour(Concrete):
             Ns = armour.accropode(known_slope(x), Ns=x.Ns)
         else:
             Ns = armour.accropode(known_slope(x))
-            _audit.remark(
+            remark(
                 "The Accropodes are taken to fail at their design value Ns = 2.5, which holds a "
                 "safety factor of 1.5, so the probability of failure is overstated. Give Ns."
             )

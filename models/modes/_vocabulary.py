@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 import bwprob as bw
-from bwprob import _audit
+from bwprob.core import remark
 from bwprob.models import armour, waves
 from bwprob.models._numerics import Real, floored, positive, steepness_of
 
@@ -45,7 +45,7 @@ def scatter(x: bw.Values, name: str, formula: str) -> Real:
     """The model factor of a formula for which no scatter is confirmed."""
     if name in x:
         return x[name]
-    _audit.remark(
+    remark(
         f"No scatter of {formula} is confirmed, so none is counted and the probability of failure "
         f"may be too low. Give the model factor {name} a distribution, or set {name} = 1."
     )
@@ -66,7 +66,7 @@ def period(x: bw.Values, wanted: str) -> Real:
     if given == wanted:
         return value
     ratio = _PEAK_OVER[given] / _PEAK_OVER[wanted]
-    _audit.remark(
+    remark(
         f"{wanted} is taken as {ratio:.3g} {given}, as in a single-peaked sea. "
         f"Give {wanted} if you know it."
     )
@@ -95,12 +95,12 @@ def toe_angle(x: bw.Values) -> Real | None:
 def _still_water(self: object, x: bw.Values) -> Real:
     stray = next((name for name in ("tide", "level") if name in x), None)
     if stray and "water_level" not in x:
-        _audit.remark(
+        remark(
             f"The modes read water_level and surge, so {stray} does not raise the water. "
             f"Write water_level = {stray!r}, or water_level = 0 if it is counted otherwise."
         )
     elif "water_level" not in x and "surge" not in x:
-        _audit.remark(
+        remark(
             "Neither water_level nor surge is given, so the water stands at the datum in every "
             "event. Give them, or set water_level = 0."
         )

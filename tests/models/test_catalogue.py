@@ -10,8 +10,8 @@ import pytest
 from click.testing import CliRunner
 
 import bwprob as bw
-from bwprob import _audit
 from bwprob.cli._formulas import formulas
+from bwprob.core._audit import listen
 from bwprob.models import armour, catalogue, formula, out_of_range, waves
 from bwprob.models._catalogue import markdown
 
@@ -22,7 +22,7 @@ def mine(H, h=2, m=None):
 
 
 def test_a_users_formula_reports_its_ranges_and_stays_out_of_the_catalogue():
-    with _audit.listen() as audit:
+    with listen() as audit:
         assert mine([1, 4]).tolist() == [0.5, 2]
     (use,) = audit.uses
     assert (use.formula, use.source, list(use.ranges)) == ("mine", "A test", ["h", "H/h"])

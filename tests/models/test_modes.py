@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import bwprob as bw
-from bwprob import _audit, models
+from bwprob import models
+from bwprob.core._audit import listen, range_notices
 from bwprob.models import (
     armour,
     caisson,
@@ -365,17 +366,17 @@ def test_a_coefficient_drawn_below_zero_does_not_turn_failure_into_safety():
 )
 def test_a_wall_that_cannot_stand_so_is_flagged(mode, wrong, flagged):
     trial = built(mode, **wrong)
-    with _audit.listen() as audit:
+    with listen() as audit:
         trial.evaluate()
-    (warning,) = _audit.range_warnings(audit.uses, "here", np.ones(1))
+    (warning,) = range_notices(audit.uses, "here", np.ones(1))
     assert flagged in warning
 
 
 def test_a_mode_has_the_ranges_of_its_formula_checked():
     trial = built(models.RockArmour, depth=8, N=9000)
-    with _audit.listen() as audit:
+    with listen() as audit:
         trial.evaluate()
-    (warning,) = _audit.range_warnings(audit.uses, "here", np.ones(1))
+    (warning,) = range_notices(audit.uses, "here", np.ones(1))
     assert all(part in warning for part in ("armour.van_der_meer_rock", "N = 9e+03", "h/Hs = 2.12"))
 
 

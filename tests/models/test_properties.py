@@ -5,10 +5,10 @@ from operator import attrgetter
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
-from bwprob import _audit, models
+from bwprob import models
+from bwprob.core._audit import listen
 from bwprob.models import armour, damage, overtopping, rear, rom, toe, waves
 
 # For each argument without a default: a typical value, and the ends of a wide range.
@@ -69,7 +69,7 @@ def test_a_formula_is_finite_at_the_edges_and_between_them(name):
         edges = np.clip([typical, low, high, 0.0, 1e-300, 1e-6, 0.01], low, high)
         inputs[key] = np.r_[rng.choice(edges, 3000), rng.uniform(low, high, 500)]
         inputs[key].flags.writeable = False
-    with _audit.listen():
+    with listen():
         assert np.isfinite(function(**inputs, **options)).all()
 
 

@@ -6,8 +6,7 @@ from pytest import approx
 from scipy import stats
 
 import bwprob as bw
-from bwprob.climate import _copula_families as families
-from bwprob.climate import fit, fit_copula
+from bwprob.climate import _copula_families as families, fit, fit_copula
 
 RHO = ot.CorrelationMatrix([[1, 0.7], [0.7, 1]])
 PEERS = {

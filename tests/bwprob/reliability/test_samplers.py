@@ -181,7 +181,7 @@ def test_subset_simulation_on_arrays_agrees_with_the_library():
 
 @pytest.mark.parametrize("method", [*SMALL, "form", "sorm", "fault_tree"])
 def test_a_formula_out_of_range_where_failure_happens_is_reported(method):
-    from bwprob._audit import used
+    from bwprob.core._audit import used
 
     def z(x):
         used("runup", "a test", {"Hs": (x.Hs, 0.0, 6.5)})

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from bwprob._errors import StudyError
-from bwprob._types import FloatArray
+from bwprob.core import FloatArray, StudyError
 
 
 class UnknownQuantity(StudyError, AttributeError):

@@ -5,10 +5,10 @@ from __future__ import annotations
 import dataclasses
 from typing import Any
 
-from bwprob._errors import StudyError, suggestion
-from bwprob.distributions._copulas import Copula
-from bwprob.study._declarations import Gate, Input, Repair, rename_in
-from bwprob.study._events import is_quantity
+from bwprob.core import StudyError, suggestion
+from bwprob.distributions import Copula
+from bwprob.model._declarations import Gate, Input, Repair, rename_in
+from bwprob.model._events import is_quantity
 
 
 class Mode:

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from bwprob import _audit
-from bwprob._errors import ModelError, StudyError, suggestion
-from bwprob.study._calling import Calling, call, call_point, names_in_source, reader, spread_out
-from bwprob.study._declarations import Method
-from bwprob.study._model import Model
-from bwprob.study._pass import Pass, read_only
-from bwprob.study._values import UnknownQuantity
+from bwprob.core import ModelError, StudyError, listen, suggestion
+from bwprob.model._calling import Calling, call, call_point, names_in_source, reader, spread_out
+from bwprob.model._declarations import Method
+from bwprob.model._model import Model
+from bwprob.model._pass import Pass, read_only
+from bwprob.model._values import UnknownQuantity
 
 # The first point is the median. Up to NEAR they lie near it, up to FAR in the tails, and the rest
 # in the corners, to set off a test such as ``if np.any(x.Hs > 9)``.
@@ -113,7 +112,7 @@ class Trace(Pass):
     def _method(self, name: str, method: Method) -> Any:
         if method.kind == "state":
             self._argument(name, method, name)
-        with _audit.listen() as audit:
+        with listen() as audit:
             try:
                 way, value = self._on_arrays(name, method) or self._on_points(name, method)
             except ModelError:  # it raises wherever it is tried: the analysis will say so

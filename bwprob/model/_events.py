@@ -7,12 +7,9 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, Self
 
-from bwprob._errors import StudyError, suggestion
-from bwprob.distributions._base import Distribution
-from bwprob.distributions._copulas import Copula
-from bwprob.distributions._foreign import Foreign
-from bwprob.distributions._parameters import Parameter, is_number, parameter, renamed
-from bwprob.study._declarations import Constant, Method, Quantity, rename_in
+from bwprob.core import StudyError, is_number, suggestion
+from bwprob.distributions import Copula, Distribution, Foreign, Parameter, parameter, renamed
+from bwprob.model._declarations import Constant, Method, Quantity, rename_in
 
 
 def is_quantity(value: object) -> bool:

@@ -9,12 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from bwprob import _audit
-from bwprob._errors import StudyError, quoted
-from bwprob._types import FloatArray
-from bwprob.distributions._parameters import is_number
-from bwprob.study._model import Model, Target
-from bwprob.study._pass import Pass
+from bwprob.core import FloatArray, StudyError, is_number, listen, quoted, range_notices
+from bwprob.model._model import Model, Target
+from bwprob.model._pass import Pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +83,9 @@ def range_warnings(points: Pass, target: Target, weights: FloatArray) -> list[st
         share = weights if len(leaves) == 1 else weights * (z <= 1e-3)
         if share.sum() > 0.01 * weights.sum():
             again = Pass(unfolded, points.scores, given=known, before=points.before)
-            with _audit.listen() as audit:
+            with listen() as audit:
                 again[leaf]
-            texts += _audit.range_warnings(audit.uses, where, share)
+            texts += range_notices(audit.uses, where, share)
     return one_per_formula(texts)
 
 

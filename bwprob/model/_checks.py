@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 
-from bwprob._errors import StudyError, quoted, suggestion
-from bwprob.distributions._parameters import is_number
-from bwprob.study._model import Model
+from bwprob.core import StudyError, is_number, quoted, suggestion
+from bwprob.model._model import Model
 
 
 def check(model: Model) -> None:

@@ -14,7 +14,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bwprob._types import FloatArray
+from bwprob.core._notices import Kind, Notice
+from bwprob.core._types import FloatArray
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Use:
 @dataclass
 class Audit:
     uses: list[Use] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[Notice] = field(default_factory=list)
 
 
 _listener: ContextVar[Audit | None] = ContextVar("bwprob_audit", default=None)
@@ -56,13 +57,13 @@ def used(formula: str, source: str, ranges: Mapping[str, tuple[ArrayLike, float,
         audit.uses.append(Use(formula, source, arrays))
 
 
-def remark(text: str) -> None:
-    """State an assumption that a mode had to make; every result that rests on it repeats it."""
+def remark(text: str, kind: Kind = "assumption") -> None:
+    """State an assumption or a doubt of a mode; every result that rests on it repeats it."""
     if (audit := _listener.get()) is not None:
-        audit.remarks.append(text)
+        audit.remarks.append(Notice(text, kind))
 
 
-def range_warnings(uses: list[Use], where: str, weights: FloatArray) -> list[str]:
+def range_notices(uses: list[Use], where: str, weights: FloatArray) -> list[Notice]:
     """One warning for each formula that was out of range at more than 5% of the weighted points."""
     found: dict[str, dict[str, str]] = {}
     for use in uses:
@@ -76,16 +77,20 @@ def range_warnings(uses: list[Use], where: str, weights: FloatArray) -> list[str
             if share > 0.05:
                 typical = np.quantile(points[outside], 0.5, method="nearest")
                 extent = f" in {share:.0%} of them" if weights.size > 1 else ""
-                text = f"{key} = {typical:.3g}{extent} (tested: {_span(low, high)})"
+                text = f"{key} = {typical:.3g}{extent} (tested: {range_text(low, high)})"
                 found.setdefault(use.formula, {}).setdefault(key, text)
     return [
-        f"The formula {formula} is outside its tested range {where}: {'; '.join(texts.values())}. "
-        "Check these inputs, and confirm the result with another formula or a model test."
+        Notice(
+            f"The formula {formula} is outside its tested range {where}: "
+            f"{'; '.join(texts.values())}. "
+            "Check these inputs, and confirm the result with another formula or a model test.",
+            "range",
+        )
         for formula, texts in found.items()
     ]
 
 
-def _span(low: float, high: float) -> str:
+def range_text(low: float, high: float) -> str:
     if np.isinf(high):
         return f"from {low:g}"
     return f"up to {high:g}" if np.isinf(low) else f"{low:g} to {high:g}"

@@ -7,13 +7,10 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from bwprob._errors import StudyError, quoted, suggestion
-from bwprob._parallel import Runner
-from bwprob.distributions._base import Distribution
-from bwprob.distributions._copulas import Copula
-from bwprob.distributions._parameters import Parameter
-from bwprob.study._calling import Calling
-from bwprob.study._declarations import Costs, Gate, Method, Repair
+from bwprob.core import Runner, StudyError, quoted, suggestion
+from bwprob.distributions import Copula, Distribution, Parameter
+from bwprob.model._calling import Calling
+from bwprob.model._declarations import Costs, Gate, Method, Repair
 
 if TYPE_CHECKING:
     from bwprob.lifetime._evidence import Evidence
@@ -183,7 +180,7 @@ class Model:
 
     def varying(self, names: Collection[str]) -> Model:
         """This model, ready to take arrays for these constants, or for "year"."""
-        from bwprob.study._trace import retrace
+        from bwprob.model._trace import retrace
 
         for name in names:
             if name != "year" and name not in self.constants:

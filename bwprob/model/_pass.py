@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from bwprob._errors import ModelError, StudyError
-from bwprob._types import FloatArray
-from bwprob.distributions._parameters import resolve
-from bwprob.study._calling import (
+from bwprob.core import FloatArray, ModelError, StudyError
+from bwprob.distributions import resolve
+from bwprob.model._calling import (
     OUT_OF_DOMAIN,
     Calling,
     call,
@@ -21,8 +20,8 @@ from bwprob.study._calling import (
     spread_out,
     unforeseen,
 )
-from bwprob.study._declarations import Gate, Method
-from bwprob.study._model import Model, Target
+from bwprob.model._declarations import Gate, Method
+from bwprob.model._model import Model, Target
 
 _PIECES = 8  # into which arrays are cut, again and again, when a method raises at some points
 

@@ -10,16 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from bwprob._errors import StudyError, quoted, suggestion
-from bwprob.distributions._base import Distribution
-from bwprob.distributions._copulas import Copula
-from bwprob.distributions._parameters import is_number
-from bwprob.study._checks import check
-from bwprob.study._declarations import Constant, Costs, Gate, Method, Repair
-from bwprob.study._events import Events, is_poisson
-from bwprob.study._model import Group, Model, Variable
-from bwprob.study._resolve import STRUCTURES, Conflict, Declarations, Entry, Rank, conflict_error
-from bwprob.study._trace import Trace
+from bwprob.core import StudyError, is_number, quoted, suggestion
+from bwprob.distributions import Copula, Distribution
+from bwprob.model._checks import check
+from bwprob.model._declarations import Constant, Costs, Gate, Method, Repair
+from bwprob.model._events import Events, is_poisson
+from bwprob.model._model import Group, Model, Variable
+from bwprob.model._resolve import STRUCTURES, Conflict, Declarations, Entry, Rank, conflict_error
+from bwprob.model._trace import Trace
 
 TARGETS = ("design_life", "pf_max")
 

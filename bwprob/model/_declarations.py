@@ -8,12 +8,11 @@ from dataclasses import KW_ONLY, dataclass, field
 from types import MethodType
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
 
-from bwprob._errors import StudyError
-from bwprob.distributions._base import Distribution
-from bwprob.distributions._parameters import Parameter, is_number, names_in, parameter, renamed
+from bwprob.core import StudyError, is_number
+from bwprob.distributions import Distribution, Parameter, names_in, parameter, renamed
 
 if TYPE_CHECKING:
-    from bwprob.study._values import Values
+    from bwprob.model._values import Values
 
 Formula: TypeAlias = "Callable[[Any, Values], Any]"
 Rename: TypeAlias = Callable[[str], str]
@@ -134,7 +133,7 @@ def state(initial: Any = 0.0, *, unit: str | None = None, label: str | None = No
     In its own method ``x.name`` is the value before the event; everywhere else, after it.
     ``initial`` is a number, a name, or a distribution that is drawn once in a life.
     """
-    from bwprob.distributions._foreign import Foreign
+    from bwprob.distributions import Foreign
 
     function = None
     if Foreign.accepts(initial):

@@ -1,13 +1,20 @@
 """Checks of the arguments that many analyses share."""
 
 import math
+from numbers import Real
+from typing import TypeGuard
 
 import numpy as np
 
-from bwprob._errors import StudyError
-from bwprob.distributions._parameters import is_number
+from bwprob.core._errors import StudyError
 
 SEED = 0
+
+
+def is_number(value: object) -> TypeGuard[float]:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def checked_seed(seed: object) -> int:

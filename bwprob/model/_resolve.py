@@ -10,13 +10,10 @@ from enum import IntEnum
 from types import FunctionType
 from typing import Any
 
-from bwprob._errors import StudyError, quoted
-from bwprob.distributions._base import Distribution
-from bwprob.distributions._copulas import Copula
-from bwprob.distributions._foreign import Foreign
-from bwprob.distributions._parameters import is_number
-from bwprob.study._declarations import Constant, Costs, Gate, Input, Method, Repair
-from bwprob.study._events import Events, is_quantity
+from bwprob.core import StudyError, is_number, quoted
+from bwprob.distributions import Copula, Distribution, Foreign
+from bwprob.model._declarations import Constant, Costs, Gate, Input, Method, Repair
+from bwprob.model._events import Events, is_quantity
 
 # Fixed for good: a method that is added later yields to a user's quantity of its name.
 RESERVED = frozenset(

@@ -11,10 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from bwprob._errors import ModelError, StudyError
-from bwprob._types import FloatArray
-from bwprob.study._declarations import Method
-from bwprob.study._values import UnknownQuantity, Values
+from bwprob.core import FloatArray, ModelError, StudyError
+from bwprob.model._declarations import Method
+from bwprob.model._values import UnknownQuantity, Values
 
 
 class Calling(IntEnum):

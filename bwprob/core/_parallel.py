@@ -17,8 +17,8 @@ from typing import Any, TypeAlias, TypedDict, TypeVar
 
 import numpy as np
 
-from bwprob._errors import StudyError, suggestion
-from bwprob._types import FloatArray
+from bwprob.core._errors import StudyError, suggestion
+from bwprob.core._types import FloatArray
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -111,7 +111,7 @@ def running(options: RunOptions) -> Iterator[Runner]:
     if callable(progress) or not progress:
         yield make(progress=progress if callable(progress) else None)
     else:
-        from bwprob._progress import bars
+        from bwprob.core._progress import bars
 
         with bars() as show:
             yield make(progress=show)

@@ -6,15 +6,14 @@ import dataclasses
 import datetime
 import html
 import math
-import warnings as python_warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bwprob._errors import ResultWarning
+from bwprob.core._notices import Notice
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +26,7 @@ class Result(ABC):
     Fields whose names begin with an underscore stay out of ``to_dict``.
     """
 
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     @abstractmethod
     def to_frame(self) -> pd.DataFrame:
@@ -66,17 +65,6 @@ class Result(ABC):
         table = self.to_frame().to_html(float_format="{:.4g}".format, na_rep="", max_rows=30)
         title = html.escape(f"{type(self).__name__}: {self._headline()}")
         return f"<div><p><b>{title}</b></p>{notes}{table}</div>"
-
-
-def announce(texts: Iterable[str], stacklevel: int = 3) -> None:
-    """Issue a result's warnings, so that a script that reads only ``.pf`` still shows them."""
-    for text in texts:
-        python_warnings.warn(text, ResultWarning, stacklevel=stacklevel)
-
-
-def unique(*texts: Iterable[str]) -> tuple[str, ...]:
-    """Several lists of warnings as one, with each text once."""
-    return tuple(dict.fromkeys(text for group in texts for text in group))
 
 
 def cov_text(cov: float) -> str:

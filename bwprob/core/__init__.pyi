@@ -1,0 +1,44 @@
+from ._arguments import (
+    SEED as SEED,
+    checked_count as checked_count,
+    checked_cov as checked_cov,
+    checked_seed as checked_seed,
+    generator as generator,
+    is_number as is_number,
+)
+from ._audit import (
+    listen as listen,
+    listening as listening,
+    range_notices as range_notices,
+    range_text as range_text,
+    remark as remark,
+    used as used,
+)
+from ._errors import (
+    FORM_ADVICE as FORM_ADVICE,
+    FORM_UNSUITED as FORM_UNSUITED,
+    ModelError as ModelError,
+    RecordError as RecordError,
+    ResultWarning as ResultWarning,
+    StudyError as StudyError,
+    quoted as quoted,
+    suggestion as suggestion,
+)
+from ._files import write_whole as write_whole
+from ._notices import Notice as Notice, announce as announce, unique as unique
+from ._parallel import Runner as Runner, RunOptions as RunOptions, running as running
+from ._plotting import (
+    COLOURS as COLOURS,
+    DASHES as DASHES,
+    GREY as GREY,
+    SIZE as SIZE,
+    axes as axes,
+    plain as plain,
+)
+from ._result import (
+    Result as Result,
+    cov_text as cov_text,
+    jsonable as jsonable,
+    to_error as to_error,
+)
+from ._types import BoolArray as BoolArray, FloatArray as FloatArray, IntArray as IntArray

@@ -1,0 +1,81 @@
+"""What a result says about its own doubts."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Literal, Self, TypeAlias, get_args
+
+from bwprob.core._errors import ResultWarning, StudyError, suggestion
+
+Kind: TypeAlias = Literal["accuracy", "range", "input", "assumption", "method"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+
+
+class Notice(str):
+    """One entry of a result's ``warnings``: a text with a ``kind``.
+
+    Parameters
+    ----------
+    text : str
+        What is doubtful, and what to do about it.
+    kind : {"accuracy", "range", "input", "assumption", "method"}
+        ``"accuracy"``: the number may be off by more than its stated error. ``"range"``: a
+        formula, table or fit is used outside what it was made from. ``"input"``: an input looks
+        wrong or is not read. ``"assumption"``: something was not given, and was assumed.
+        ``"method"``: it bears only on an approximation shown beside the answer, such as FORM.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> notice = bw.Notice("The density is assumed.", "assumption")
+    >>> notice.kind, notice.startswith("The density")
+    ('assumption', True)
+    """
+
+    kind: Kind
+
+    def __new__(cls, text: str, kind: Kind) -> Self:
+        if kind not in KINDS:
+            raise StudyError(f"A notice has no kind {kind!r}. {suggestion(kind, KINDS)}")
+        notice = super().__new__(cls, text)
+        notice.kind = kind
+        return notice
+
+    def __reduce__(self) -> tuple[type[Self], tuple[str, Kind]]:
+        return type(self), (str(self), self.kind)
+
+
+def prefixed(prefix: str, notices: Iterable[Notice]) -> list[Notice]:
+    """The notices, each of its own kind still, with ``prefix`` before the text."""
+    return [Notice(f"{prefix}{notice}", notice.kind) for notice in notices]
+
+
+def unique(*groups: Iterable[Notice]) -> tuple[Notice, ...]:
+    """Several lists of notices as one, with each text once."""
+    return tuple(dict.fromkeys(notice for group in groups for notice in group))
+
+
+_collected: ContextVar[list[Notice] | None] = ContextVar("bwprob_notices", default=None)
+
+
+@contextmanager
+def collecting() -> Iterator[list[Notice]]:
+    """Gather what is announced in this thread or task, in place of issuing it."""
+    notices: list[Notice] = []
+    token = _collected.set(notices)
+    try:
+        yield notices
+    finally:
+        _collected.reset(token)
+
+
+def announce(notices: Iterable[Notice], stacklevel: int = 3) -> None:
+    """Issue a result's notices, so that a script that reads only ``.pf`` still shows them."""
+    if (collected := _collected.get()) is not None:
+        collected.extend(notices)
+        return
+    for notice in notices:
+        warnings.warn(ResultWarning(notice), stacklevel=stacklevel)
