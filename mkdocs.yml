@@ -51,4 +51,5 @@ nav:
       - commands.md
       - formulas.md
       - symbols.md
+      - upgrading.md
       - contributing.md
