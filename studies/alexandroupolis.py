@@ -17,7 +17,7 @@ import pandas as pd
 
 import bwprob as bw
 from bwprob import climate
-from bwprob.core import GREY, Result, axes, unique
+from bwprob.core import GREY, Notice, Result, axes, unique
 from bwprob.models import armour, influence, overtopping, toe
 
 if TYPE_CHECKING:
@@ -104,18 +104,20 @@ class Alexandroupolis(bw.Study):
             yield f"Warning: {text}"
 
 
-def _by_year(study: bw.Study, years: Iterable[int]) -> tuple[pd.DataFrame, tuple[str, ...]]:
+def _by_year(study: bw.Study, years: Iterable[int]) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
     """FORM for each mode and year, the paper's two totals, and each kind of warning once."""
     results = {year: [study.form(mode, year=year) for mode in _MODES] for year in years}
     rows = {year: [result.pf for result in row] for year, row in results.items()}
     table = pd.DataFrame.from_dict(rows, orient="index", columns=[*_MODES]).rename_axis("year")
     table = table.assign(independent=1 - (1 - table).prod(axis=1), dependent=table.max(axis=1))
-    alike: dict[str, dict[int, str]] = {}  # warnings that differ only in their numbers
+    alike: dict[str, dict[int, Notice]] = {}  # warnings that differ only in their numbers
     for year, row in results.items():
         for text in unique(*(result.warnings for result in row)):
             alike.setdefault(re.sub(r"[-+.e\d]*\d", "", text), {}).setdefault(year, text)
     return table, tuple(
-        text if len(texts) == len(results) else f"In {len(texts)} of {len(results)} years: {text}"
+        text
+        if len(texts) == len(results)
+        else Notice(f"In {len(texts)} of {len(results)} years: {text}", text.kind)
         for texts in alike.values()
         for text in [texts[max(texts)]]
     )
@@ -206,7 +208,12 @@ def assess(
     surge = None
     if levels is None:
         changing, steady = (events.replace(surge=study.surge) for events in (changing, steady))
-        doubts.append("No water levels were given, so the surge is the study's own stand-in.")
+        doubts.append(
+            Notice(
+                "No water levels were given, so the surge is the study's own stand-in.",
+                "assumption",
+            )
+        )
     else:
         name = "surge" if "surge" in levels else "level"
         surges = climate.highest_near(maxima, levels, name, within="2.5 days").rename("surge")
@@ -236,7 +243,7 @@ def assess(
 
 def _annual_storms(
     waves: pd.DataFrame, threshold: float, sector: tuple[float, float] | None
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[Notice]]:
     """The highest storm of each year that the projection covers."""
     covered = climate.annual_maxima(waves, sector=sector)
     storms = climate.storms(waves, threshold=threshold, separation=12, sector=sector)
@@ -248,6 +255,9 @@ def _annual_storms(
     if not (calm := len(covered) - len(maxima)):
         return maxima, []
     return maxima, [
-        f"{calm} years have no storm over {threshold:g} m and are left out, which overstates the "
-        "waves. Lower the threshold."
+        Notice(
+            f"{calm} years have no storm over {threshold:g} m and are left out, which overstates "
+            "the waves. Lower the threshold.",
+            "input",
+        )
     ]

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import bwprob as bw
-from bwprob.core import COLOURS, GREY, announce, suggestion
+from bwprob.core import COLOURS, GREY, Notice, announce, suggestion
 from bwprob.models import armour, overtopping, waves
 from bwprob.models._numerics import G, Real
 
@@ -279,8 +279,11 @@ class Catania(bw.Case):
             if missed:
                 announce(
                     [
-                        "The verdict is for today's climate. Over the target are: "
-                        f"{'; '.join(missed)}. See the scenarios and what they assume."
+                        Notice(
+                            "The verdict is for today's climate. Over the target are: "
+                            f"{'; '.join(missed)}. See the scenarios and what they assume.",
+                            "assumption",
+                        )
                     ]
                 )
 

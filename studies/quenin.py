@@ -6,7 +6,6 @@ steepness, the bed slope or the width of the crest, and they are labelled "assum
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from typing import Self
@@ -15,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 import bwprob as bw
+from bwprob.core import collecting
 from bwprob.models import flow, runup, waves
 from bwprob.models._numerics import Real
 from bwprob.studies import _quenin_figures as figures
@@ -133,9 +133,8 @@ class Quenin(bw.Study):
         yield "The paper finds a median of about 5 years and a mean of about 10."
         values = np.asarray(periods.values)
         if np.isfinite(values).all():
-            with warnings.catch_warnings():
-                # They speak of seas and records; the figure and the table show how well it fits.
-                warnings.simplefilter("ignore", bw.ResultWarning)
+            # The notices speak of seas and records; the figure and the table show how well it fits.
+            with collecting():
                 gev = bw.climate.fit(values, "gev")
             yield "Return periods, and a GEV fitted to them", figures.histogram(values, gev)
             yield "The fitted GEV", gev.parameters

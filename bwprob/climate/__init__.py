@@ -6,6 +6,7 @@ from bwprob.climate._fit import Fit
 from bwprob.climate._fitting import fit
 from bwprob.climate._goda import GodaFits, fit_goda
 from bwprob.climate._peaks import annual_maxima, highest_near, storms
+from bwprob.climate._sample import UNITS as UNITS
 from bwprob.climate._storm_fit import StormFit, fit_storms
 from bwprob.climate._transfer import transfer
 from bwprob.climate._trend import TrendFit, fit_trend

@@ -16,12 +16,13 @@ from bwprob.climate._declare import NAMES, distribution_of, parameters_of
 from bwprob.climate._estimators import match, sample_moments
 from bwprob.climate._families import Family
 from bwprob.climate._peaks import Observed, observe
-from bwprob.climate._record import HOUR, YEAR, Record, Span, number, seconds, whole
+from bwprob.climate._record import HOUR, YEAR, Record, Span, notices_of, number, seconds, whole
 from bwprob.climate._sample import check_fittable
 from bwprob.climate._storm_fit import StormFit
 from bwprob.core import (
     GREY,
     FloatArray,
+    Notice,
     RecordError,
     Result,
     announce,
@@ -149,18 +150,25 @@ def factors_of_change(
     parameters["level_100"] = _century(family, estimates, parameters["per_year"].to_numpy())
     if count < 100:
         doubts.append(
-            f"The control run has only {count} storms, so the factors are largely noise"
-            f"{', that of the skewness most of all' * skewness}. "
-            "Use a longer run or a lower threshold."
+            Notice(
+                f"The control run has only {count} storms, so the factors are largely noise"
+                f"{', that of the skewness most of all' * skewness}. "
+                "Use a longer run or a lower threshold.",
+                "accuracy",
+            )
         )
     if not 1 / 3 < (ratio := base[3] / present.per_year) < 3:
         doubts.append(
-            f"The control run has {ratio:.2g} times the observed number of storms, so its factors "
-            "describe other storms. Pass a threshold= at which the model has the observed rate."
+            Notice(
+                f"The control run has {ratio:.2g} times the observed number of storms, so its "
+                "factors describe other storms. Pass a threshold= at which the model has the "
+                "observed rate.",
+                "input",
+            )
         )
     doubts += [*past.warnings, *future.warnings]
     announce(doubts)
-    inherited = [text for run in (control, projection) for text in run.attrs.get("warnings", ())]
+    inherited = [text for run in (control, projection) for text in notices_of(run)]
     note = f"Only {name} and the rate change; other variables follow {name} as they do today."
     return ChangeFactors(
         name=name,
@@ -192,7 +200,7 @@ def _statistics(
 
 def _windows(
     seen: Observed, rule: tuple[float, float, float], width: int, step: int
-) -> tuple[dict[int, FloatArray], list[str]]:
+) -> tuple[dict[int, FloatArray], list[Notice]]:
     years = seen.index.year.to_numpy()
     # A run often spills a few values into the year before or after it.
     full = years[0] + np.flatnonzero(np.bincount(years - years[0], seen.covered) > YEAR / 2)
@@ -214,8 +222,11 @@ def _windows(
     if not thin:
         return found, []
     return found, [
-        f"{len(thin)} windows, ending from {thin[0]} to {thin[-1]}, are left out: the projection "
-        "covers less than 80% of each."
+        Notice(
+            f"{len(thin)} windows, ending from {thin[0]} to {thin[-1]}, are left out: the "
+            "projection covers less than 80% of each.",
+            "input",
+        )
     ]
 
 
@@ -226,8 +237,8 @@ def _changed(
     loc, scale, shape = today
     if not family.positive_shape and shape >= (limit := 1 / 3 if skewness else 1 / 2):
         raise RecordError(
-            f"The observed shape, {shape:.2f}, is above {limit:.2f}, so the law has no finite "
-            f"{'skewness' if skewness else 'sd'} to change. Fit family='weibull'."
+            f"The observed shape, {shape:.2f}, is above {limit:.2f}, so the distribution has no "
+            f"finite {'skewness' if skewness else 'sd'} to change. Fit family='weibull'."
         )
     with np.errstate(all="ignore"):
         unit_mean, unit_sd, skew = family.moments(np.array([shape]))

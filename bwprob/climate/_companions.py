@@ -17,7 +17,7 @@ from bwprob.climate._regressions import (
     turn_of_the_highest,
 )
 from bwprob.climate._sample import FEWEST
-from bwprob.core import FloatArray, remark
+from bwprob.core import FloatArray, Notice, remark
 from bwprob.distributions import Normal, NormalCopula
 from bwprob.model import derived
 
@@ -38,7 +38,7 @@ class Companions:
     points: dict[str, tuple[FloatArray, FloatArray]] = field(default_factory=dict)
     periods_rho: float | None = None  # the correlation of the scatter of Tp with that of Tm
     # What is doubtful about one variable: only a study that reads it repeats these.
-    remarks: dict[str, list[str]] = field(default_factory=dict)
+    remarks: dict[str, list[Notice]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -73,10 +73,10 @@ class Companions:
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("variable")
 
 
-def _link(peak: str, name: str, law: Regression | Direction, remarks: list[str]) -> Any:
+def _link(peak: str, name: str, law: Regression | Direction, remarks: list[Notice]) -> Any:
     def link(self: Any, x: Any) -> FloatArray:
-        for text in remarks:
-            remark(text)
+        for notice in remarks:
+            remark(notice, notice.kind)
         return law(getattr(x, peak), getattr(x, f"{name}_scatter"))
 
     link.__name__ = name
@@ -121,22 +121,32 @@ def companions(storms: pd.DataFrame, peak: str, threshold: float, *, surge: bool
             continue
         remarks = found.remarks[name] = []
         if len(x) < len(heights):
-            text = f"The {name} rests on the {len(x)} of {len(heights)} storms that have one."
-            (remarks if len(x) < min(20, 0.7 * len(heights)) else found.notes).append(text)
+            text = Notice(
+                f"The {name} rests on the {len(x)} of {len(heights)} storms that have one.",
+                "accuracy",
+            )
+            if len(x) < min(20, 0.7 * len(heights)):
+                remarks.append(text)
+            else:
+                found.notes.append(str(text))
         found.points[name] = x, y
         if name == "direction":
             found.laws[name] = Direction.fit(y)
             found.notes.append(f"Directions are drawn as observed, independently of {peak}.")
             if len(x) >= 20 and (turn := turn_of_the_highest(x, y)) > 30:
                 remarks.append(
-                    f"The highest storms come from {turn:.0f} degrees off the mean direction, "
-                    "which the events do not show. If direction matters, fit each sector= apart."
+                    Notice(
+                        f"The highest storms come from {turn:.0f} degrees off the mean direction, "
+                        "which the events do not show. If direction matters, fit each sector= "
+                        "apart.",
+                        "assumption",
+                    )
                 )
         elif name.endswith("duration"):
             found.laws[name] = Duration.fit(x, y, threshold if name == "duration" else 0.0)
         else:
             found.laws[name] = (Surge if name == "surge" else Period).fit(x, y)
-        found.notes += remarks
+        found.notes += map(str, remarks)
     found.periods_rho = _periods_rho(storms, found)
     return found
 

@@ -15,7 +15,7 @@ from bwprob.climate._declare import declared
 from bwprob.climate._fit import Fit
 from bwprob.climate._record import number, pairing_warnings
 from bwprob.climate._sample import Extremes, check_fittable, series_of
-from bwprob.core import FloatArray, RecordError, Result, announce, suggestion, unique
+from bwprob.core import FloatArray, Notice, RecordError, Result, announce, suggestion, unique
 from bwprob.distributions import (
     ClaytonCopula,
     Copula,
@@ -86,7 +86,9 @@ class CopulaFit(Result):
     def to_events(self) -> Events:
         """Events with the two margins, joined by the copula."""
         if self._margins is None:
-            raise RecordError("Events need the law of each variable: pass margins=(fit, fit).")
+            raise RecordError(
+                "Events need the distribution of each variable: pass margins=(fit, fit)."
+            )
         variables = dict(zip(self.names, self._margins, strict=True))
         return declared(self, self.per_year, variables, {}, [self.copula])
 
@@ -95,7 +97,8 @@ class CopulaFit(Result):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The pairs as normal scores, over the contours of the fitted density."""
-        return _plots.copula(self, ax)
+        parameter = float(self.parameters.iloc[0])
+        return _plots.copula(self._pairs, self.names, self._law, parameter, self.family, ax)
 
     def _joining(self, first: str, second: str) -> Copula:
         parameters = {str(key): value for key, value in self.parameters.items()}
@@ -109,7 +112,7 @@ class CopulaFit(Result):
         if level >= values.max():
             raise RecordError(
                 f"No {self.names[which]} above {level:g} was observed. To go beyond the data, "
-                "pass fitted laws: fit_copula(..., margins=(fit, fit))."
+                "pass fitted distributions: fit_copula(..., margins=(fit, fit))."
             )
         return float((values > level).mean())
 
@@ -186,7 +189,7 @@ def copula_fit(
     method: str,
     per_year: float,
     margins: tuple[Distribution, Distribution] | None,
-    doubts: list[str] | None = None,
+    doubts: list[Notice] | None = None,
 ) -> CopulaFit:
     from scipy import stats
 
@@ -196,7 +199,11 @@ def copula_fit(
         raise RecordError(f"A copula's method is 'mle' or 'tau', not {method!r}.")
     pairs, found = np.column_stack([a, b]), []
     if not (whole := np.isfinite(pairs).all(axis=1)).all():
-        found.append(f"{(~whole).sum()} of {len(pairs)} pairs lack a value and were left out.")
+        found.append(
+            Notice(
+                f"{(~whole).sum()} of {len(pairs)} pairs lack a value and were left out.", "input"
+            )
+        )
         pairs = pairs[whole]
     names = (str(a.name), str(b.name) + "_2" * (a.name == b.name))
     for name, values in zip(names, pairs.T, strict=True):
@@ -210,14 +217,26 @@ def copula_fit(
     family = family or str(ranking.index[0])
     law, row = fitted[family]
     if n < 30:
-        found.append(f"The copula rests on only {n} pairs, too few to tell the families apart.")
+        found.append(
+            Notice(
+                f"The copula rests on only {n} pairs, too few to tell the families apart.",
+                "accuracy",
+            )
+        )
     if tau < 0 <= law.lowest_tau:
         found.append(
-            f"Kendall's tau is {tau:.2f}, but a {family} copula cannot be negative and is left "
-            "near independence. Take 'frank' or 'normal'."
+            Notice(
+                f"Kendall's tau is {tau:.2f}, but a {family} copula cannot be negative and is left "
+                "near independence. Take 'frank' or 'normal'.",
+                "range",
+            )
         )
     if abs(tau) > 0.97:
-        found.append("One variable all but fixes the other. Derive it from the other instead.")
+        found.append(
+            Notice(
+                "One variable all but fixes the other. Derive it from the other instead.", "input"
+            )
+        )
     return CopulaFit(
         names=names,
         family=family,

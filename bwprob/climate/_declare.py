@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -27,9 +27,6 @@ from bwprob.distributions import (
     WithShape,
 )
 from bwprob.model import Events
-
-if TYPE_CHECKING:
-    from bwprob.climate._fit import Fit
 
 NAMES = ["loc", "scale", "shape"]
 
@@ -87,8 +84,8 @@ def parameters_of(law: object) -> tuple[Family, float, float, float]:
             if type(law) is kind:
                 return FAMILIES[name], p["loc"], p["scale"], p.get("shape", 2.0)
     raise RecordError(
-        "This needs a GEV, GPD, Gumbel, exponential, Weibull, lognormal or Rayleigh law with "
-        f"numbers as parameters and no truncation, not {law!r}."
+        "This needs a GEV, GPD, Gumbel, exponential, Weibull, lognormal or Rayleigh distribution "
+        f"with numbers as parameters and no truncation, not {law!r}."
     )
 
 
@@ -108,28 +105,6 @@ def uncertain(
         np.fill_diagonal(rho, 1)
         given[f"{name}_fit"] = NormalCopula(*given, rho=rho[0, 1] if len(rho) == 2 else rho)
     return given
-
-
-def margin(
-    fit: Fit, name: str, *, uncertainty: bool, rate: bool = True
-) -> tuple[Parameter, dict[str, Any], dict[str, Any]]:
-    """The rate, the event variable and the life variables of one fit."""
-    if not uncertainty:
-        return fit.per_year, {name: fit.distribution}, {}
-    family, covariance = fit._model.family, fit.covariance
-    positive = ["scale", "shape"] if family.positive_shape else ["scale"]
-    given = uncertain(name, {k: fit.parameters[k] for k in covariance.index}, covariance, positive)
-    loc, scale, shape = (
-        f"{name}_{key}" if key in covariance else float(value)
-        for key, value in zip(NAMES, fit._model.estimate, strict=True)
-    )
-    variables = {name: distribution_of(family, loc, scale, shape, unit=fit.unit)}
-    if not rate or fit.threshold is None:
-        return fit.per_year, variables, given
-    # The number of storms in the record is a Poisson count.
-    error, label = fit._model.total**-0.5, "fitted number of storms in a year"
-    given[f"{name}_per_year"] = LogNormal(fit.per_year, cov=error, label=label)
-    return f"{name}_per_year", variables, given
 
 
 def declared(

@@ -129,5 +129,5 @@ class Estimator:
             start[:, 0] = z[:, 0] - 0.3
             start[:, 1], start[:, 2] = -start[:, 0], 2.0
         elif self.loc is None:
-            start[:, 0], start[:, 1] = -0.45, 0.78  # the Gumbel law of mean 0 and sd 1
+            start[:, 0], start[:, 1] = -0.45, 0.78  # the Gumbel distribution of mean 0 and sd 1
         return start

@@ -168,7 +168,7 @@ class _Weibull(Family):
 
 
 class _Rayleigh(_Weibull):
-    """A Weibull law of shape 2 whose scale is sqrt(2) times smaller."""
+    """A Weibull distribution of shape 2 whose scale is sqrt(2) times smaller."""
 
     def exceeded(self, p: FloatArray, shape: FloatArray) -> FloatArray:
         return np.asarray(np.sqrt(2) * super().exceeded(p, shape))

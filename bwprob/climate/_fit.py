@@ -12,13 +12,23 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from bwprob.climate import _plots
-from bwprob.climate._declare import NAMES, declared, distribution_of, margin
+from bwprob.climate._declare import NAMES, declared, distribution_of, uncertain
 from bwprob.climate._estimators import METHODS
 from bwprob.climate._least_squares import gumbel_error
 from bwprob.climate._model import Model
 from bwprob.climate._profile import profile_interval
 from bwprob.climate._record import number, whole
-from bwprob.core import FloatArray, RecordError, Result, announce, jsonable, suggestion
+from bwprob.core import (
+    FloatArray,
+    Notice,
+    RecordError,
+    Result,
+    announce,
+    jsonable,
+    plain,
+    suggestion,
+)
+from bwprob.distributions import LogNormal, Parameter
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -114,8 +124,12 @@ class Fit(Result):
         if (longest := np.max(years)) > REACH * self.observed_years * (1 + 1e-6):
             announce(
                 [
-                    f"The {longest:g}-year level reaches far beyond the {self.observed_years:.3g} "
-                    "observed years. Read it together with interval(), and design for that range."
+                    Notice(
+                        f"The {longest:g}-year level reaches far beyond the "
+                        f"{self.observed_years:.3g} observed years. Read it together with "
+                        "interval(), and design for that range.",
+                        "range",
+                    )
                 ]
             )
         return shaped(levels, years)
@@ -165,7 +179,7 @@ class Fit(Result):
 
     def to_events(self, name: str | None = None, *, uncertainty: bool = False) -> Events:
         """Events with this one variable. ``uncertainty`` makes the estimates life variables."""
-        return declared(self, *margin(self, name or self.name, uncertainty=uncertainty))
+        return declared(self, *self._margin(name or self.name, uncertainty=uncertainty))
 
     def to_frame(self) -> pd.DataFrame:
         return self.return_levels()
@@ -181,15 +195,42 @@ class Fit(Result):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Return levels with their 95% interval, and the observations."""
-        return _plots.return_levels(self, ax)
+        return _plots.return_levels(self._model, self.per_year, self._interval, self._label, ax)
 
     def plot_quantiles(self, ax: Axes | None = None) -> Axes:
         """Observed against fitted quantiles."""
-        return _plots.quantiles(self, ax)
+        return _plots.quantiles(self._model, self._label, ax)
+
+    def _margin(
+        self, name: str, *, uncertainty: bool, rate: bool = True
+    ) -> tuple[Parameter, dict[str, Any], dict[str, Any]]:
+        """The rate, the event variable and the life variables of this fit."""
+        if not uncertainty:
+            return self.per_year, {name: self.distribution}, {}
+        family, covariance = self._model.family, self.covariance
+        positive = ["scale", "shape"] if family.positive_shape else ["scale"]
+        given = uncertain(
+            name, {k: self.parameters[k] for k in covariance.index}, covariance, positive
+        )
+        loc, scale, shape = (
+            f"{name}_{key}" if key in covariance else float(value)
+            for key, value in zip(NAMES, self._model.estimate, strict=True)
+        )
+        variables = {name: distribution_of(family, loc, scale, shape, unit=self.unit)}
+        if not rate or self.threshold is None:
+            return self.per_year, variables, given
+        # The number of storms in the record is a Poisson count.
+        error, label = self._model.total**-0.5, "fitted number of storms in a year"
+        given[f"{name}_per_year"] = LogNormal(self.per_year, cov=error, label=label)
+        return f"{name}_per_year", variables, given
 
     def _exceedance(self, years: ArrayLike) -> FloatArray:
         closed = self._model.estimator.loc is not None and self.threshold is not None
         return exceedance(years, self.per_year, closed=closed)
+
+    @property
+    def _label(self) -> str:
+        return plain(self.name, self.unit)
 
     @property
     def _usual_interval(self) -> str:
@@ -213,9 +254,9 @@ class Fit(Result):
         if method not in (known := ("profile", "bootstrap", "delta", "goda")):
             raise RecordError(f"There is no interval by {method!r}. {suggestion(method, known)}")
         if method in ("profile", "goda") and method != self._usual_interval:
-            needs = f"{METHODS['goda']} and a Gumbel law"
+            needs = f"{METHODS['goda']} and a Gumbel distribution"
             if method == "profile":
-                needs = f"{METHODS['mle']} and, for a Weibull law, a threshold"
+                needs = f"{METHODS['mle']} and, for a Weibull distribution, a threshold"
             raise RecordError(f"An interval by {method!r} needs {needs}. Use 'bootstrap'.")
         if method == "profile":
             return profile_interval(model, p, score)

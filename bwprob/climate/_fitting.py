@@ -23,7 +23,7 @@ from bwprob.climate._sample import (
     rate_warnings,
     sample_of,
 )
-from bwprob.core import FloatArray, RecordError, announce, suggestion, unique
+from bwprob.core import FloatArray, Notice, RecordError, announce, suggestion, unique
 
 
 def fit(
@@ -50,9 +50,12 @@ def fit(
     doubts = [*sample.warnings, *rate_warnings(sample, per_year), *fit_warnings(model)]
     if rate < 0.1 * per_year and rate < 0.2:
         doubts.append(
-            f"per_year={per_year:g} was taken as the rate of all {len(sample.values)} values, so "
-            f"those over the threshold come once in {1 / rate:.3g} years. For daily values, say, "
-            "pass per_year=365.25."
+            Notice(
+                f"per_year={per_year:g} was taken as the rate of all {len(sample.values)} values, "
+                f"so those over the threshold come once in {1 / rate:.3g} years. For daily "
+                "values, say, pass per_year=365.25.",
+                "assumption",
+            )
         )
     announce(doubts)
     result = Fit(**fields_of(model, sample, rate, threshold))
@@ -112,12 +115,14 @@ def estimator_of(law: Family, method: str, threshold: float | None, least: float
         return Estimator(law, method, float(threshold) if law.bounded_below else None)
     if law.name in ("gpd", "exponential") and method == "mle":
         raise RecordError(
-            f"The {law.label} law describes values over a threshold: pass threshold=."
+            f"The {law.label} distribution describes values over a threshold: pass threshold=."
         )
     if law.name != "lognormal":
         return Estimator(law, method, None)
     if least <= 0:
-        raise RecordError(f"A lognormal law needs positive values, but the smallest is {least:g}.")
+        raise RecordError(
+            f"A lognormal distribution needs positive values, but the smallest is {least:g}."
+        )
     return Estimator(law, method, 0.0)
 
 
@@ -139,8 +144,9 @@ def _no_estimate(estimator: Estimator, shape: float, n: int) -> str:
     law = estimator.family
     if estimator.method != "mle":
         return (
-            f"No {law.label} law has the {METHODS[estimator.method]} of these {n} values: they "
-            "are too skewed. Look for an outlier or a missing-value code, or try another family."
+            f"No {law.label} distribution has the {METHODS[estimator.method]} of these {n} "
+            "values: they are too skewed. Look for an outlier or a missing-value code, or try "
+            "another family."
         )
     if shape < -0.9:
         cause = "its upper end closes on the largest value, as in a small or a capped sample"
@@ -155,40 +161,61 @@ def _no_estimate(estimator: Estimator, shape: float, n: int) -> str:
     )
 
 
-def fit_warnings(model: Model, what: str = "values", *, test: bool = True) -> list[str]:
+def fit_warnings(model: Model, what: str = "values", *, test: bool = True) -> list[Notice]:
     law, x, shape = model.family, model.values, float(model.estimate[2])
     found = []
     if len(x) < (30 if what == "storms" else 20):
         found.append(
-            f"The fit rests on only {len(x)} {what}, so its return levels are very uncertain. "
-            "Use a longer record if there is one, and design with uncertainty=True."
+            Notice(
+                f"The fit rests on only {len(x)} {what}, so its return levels are very uncertain. "
+                "Use a longer record if there is one, and design with uncertainty=True.",
+                "accuracy",
+            )
         )
     if not law.positive_shape:
         end = model.estimate[0] - model.estimate[1] / shape if shape < 0 else np.inf
         if end < x[-1]:
             found.append(
-                f"The fitted law ends at {end:.4g}, below the observed {x[-1]:.4g}, so its high "
-                "levels are too low. Use method='mle' or another family."
+                Notice(
+                    f"The fitted distribution ends at {end:.4g}, below the observed {x[-1]:.4g}, "
+                    "so its high levels are too low. Use method='mle' or another family.",
+                    "accuracy",
+                )
             )
         elif shape < -0.5:
             found.append(
-                f"The shape, {shape:.2f}, is below -0.5: the law allows nothing above {end:.4g}, "
-                "and its intervals are unreliable. Compare with a family that has no upper end."
+                Notice(
+                    f"The shape, {shape:.2f}, is below -0.5: the distribution allows nothing "
+                    f"above {end:.4g}, and its intervals are unreliable. Compare with a family "
+                    "that has no upper end.",
+                    "accuracy",
+                )
             )
         elif shape < -0.3:
             found.append(
-                f"The fitted law allows nothing above {end:.4g}, close to the observed "
-                f"{x[-1]:.4g}, so a design that resists that much will seem unable to fail. "
-                "Use uncertainty=True, or compare with a family that has no upper end."
+                Notice(
+                    f"The fitted distribution allows nothing above {end:.4g}, close to the "
+                    f"observed {x[-1]:.4g}, so a design that resists that much will seem unable "
+                    "to fail. Use uncertainty=True, or compare with a family that has no upper "
+                    "end.",
+                    "accuracy",
+                )
             )
         elif shape > 0.4:
             found.append(
-                f"The shape, {shape:.2f}, is a far heavier tail than seas usually have. Look for "
-                "a spike or a missing-value code among the largest values, or for mixed storms."
+                Notice(
+                    f"The shape, {shape:.2f}, is a far heavier tail than seas usually have. Look "
+                    "for a spike or a missing-value code among the largest values, or for mixed "
+                    "storms.",
+                    "input",
+                )
             )
     if test and (p := float(model.goodness[1][0])) < 0.05:
         found.append(
-            f"The {law.label} law fits these {what} poorly (Anderson-Darling p = {p:.2g}). "
-            "Look at the quantile plot, and try another threshold or family."
+            Notice(
+                f"The {law.label} distribution fits these {what} poorly (Anderson-Darling p = "
+                f"{p:.2g}). Look at the quantile plot, and try another threshold or family.",
+                "accuracy",
+            )
         )
     return found

@@ -15,7 +15,7 @@ from bwprob.climate._least_squares import CANDIDATES, candidate
 from bwprob.climate._model import Model
 from bwprob.climate._record import number, whole
 from bwprob.climate._sample import Extremes, check_fittable, sample_of
-from bwprob.core import RecordError, Result, announce, jsonable, suggestion, unique
+from bwprob.core import Notice, RecordError, Result, announce, jsonable, suggestion, unique
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,8 +82,11 @@ def fit_goda(
         doubts = fit_warnings(model, test=False)
         if rejected := " and ".join(test for test in ("REC", "DOL") if not scores[test]):
             doubts.append(
-                f"The candidate {name} is rejected by {rejected}. Check the largest value, and "
-                "whether the storms are of one kind."
+                Notice(
+                    f"The candidate {name} is rejected by {rejected}. Check the largest value, and "
+                    "whether the storms are of one kind.",
+                    "accuracy",
+                )
             )
         warnings = unique(sample.inherited, sample.warnings, doubts)
         fits[name] = Fit(**fields_of(model, sample, rate, None), warnings=warnings)

@@ -18,12 +18,13 @@ from bwprob.climate._record import (
     column_of,
     coverage,
     has,
+    notices_of,
     number,
     pairing_warnings,
     seconds,
     whole,
 )
-from bwprob.core import FloatArray, IntArray, RecordError, announce, unique
+from bwprob.core import FloatArray, IntArray, Notice, RecordError, announce, unique
 
 _AT_THE_PEAK = ("Hs", "Tp", "Tm", "direction", "level")
 # Van der Meer's damage adds as S^2, which grows with N Hs^7.5 under plunging waves of one period.
@@ -42,7 +43,7 @@ class Observed:
     values: FloatArray
     covered: FloatArray
     years: float
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def above(self, threshold: float) -> Observed:
         """Only the values over a threshold, with the observed years of the whole."""
@@ -86,8 +87,11 @@ def observe(record: Record, name: str, sector: tuple[float, float] | None = None
     warnings = list(column.warnings)
     if not regular:
         warnings.append(
-            f"{name} has no regular time step, so gaps cannot be told from calm weather, and "
-            "observed time and durations are rough. Resample the record to a fixed step."
+            Notice(
+                f"{name} has no regular time step, so gaps cannot be told from calm weather, and "
+                "observed time and durations are rough. Resample the record to a fixed step.",
+                "input",
+            )
         )
     years = float(covered.sum() / YEAR)
     seen = Observed(name, column.index, column.times, column.values, covered, years, (*warnings,))
@@ -109,9 +113,10 @@ def _within(seen: Observed, record: Record, sector: tuple[float, float]) -> Obse
         raise RecordError(f"The record has no direction at any time when it has {seen.name}.")
     kept = replace(seen, values=np.where(inside, seen.values, -np.inf)).part(known)
     if kept.years < 0.95 * seen.years:
-        text = (
+        text = Notice(
             f"Only {kept.years:.3g} of the {seen.years:.3g} observed years have a direction; the "
-            "rest counts as missing. Leave out the sector to use the whole record."
+            "rest counts as missing. Leave out the sector to use the whole record.",
+            "input",
         )
         kept = replace(kept, warnings=(*kept.warnings, text))
     return kept
@@ -126,11 +131,11 @@ def _companions(record: Record, seen: Observed, rows: IntArray) -> dict[str, Flo
     }
 
 
-def _inherit(record: Record, warnings: Iterable[str], **facts: object) -> dict[Any, Any]:
+def _inherit(record: Record, warnings: Iterable[Notice], **facts: object) -> dict[Any, Any]:
     return {
         **record.attrs,
         **facts,
-        "warnings": [*unique(record.attrs.get("warnings", ()), warnings)],
+        "warnings": [*unique(notices_of(record), warnings)],
     }
 
 
@@ -230,10 +235,12 @@ def annual_maxima(
         text = f"Years with less than {min_coverage:.0%} observed give no maximum: {names}."
         if kept.any() and (top := seen.values[peak[partial]].max()) > seen.values[peak[kept]].max():
             text += f" They hold the record's largest value, {top:g}, which fit_storms would use."
-        warnings.append(text)
+        warnings.append(Notice(text, "input"))
     if (calm & ~partial).any():
         names = ", ".join(map(str, years[calm & ~partial]))
-        warnings.append(f"No waves came from the sector in {names}; those years are left out.")
+        warnings.append(
+            Notice(f"No waves came from the sector in {names}; those years are left out.", "input")
+        )
     rows = peak[kept]
     table = pd.DataFrame(
         {column: seen.values[rows], "time": seen.index[rows], "coverage": share[kept]}
@@ -260,7 +267,7 @@ def highest_near(
 
 def near(
     peaks: Record, record: Record, column: str, reach: float
-) -> tuple[pd.Series[float], list[str]]:
+) -> tuple[pd.Series[float], list[Notice]]:
     timed = peaks
     if isinstance(peaks, pd.DataFrame) and not isinstance(peaks.index, pd.DatetimeIndex):
         timed = peaks.set_index("time") if "time" in peaks else peaks
@@ -273,13 +280,20 @@ def near(
     last = np.searchsorted(other.times, times + reach, side="right")
     tops = [other.values[a:b].max() if b > a else np.nan for a, b in zip(first, last, strict=True)]
     if missing := int((last == first).sum()):
-        warnings.append(f"{missing} of {len(times)} peaks have no {column} within their window.")
+        warnings.append(
+            Notice(
+                f"{missing} of {len(times)} peaks have no {column} within their window.", "input"
+            )
+        )
     covered, regular = coverage(other.times)
     running = np.r_[0, covered.cumsum()]
     if regular and (thin := int(((last > first) & (running[last] - running[first] < reach)).sum())):
         warnings.append(
-            f"Around {thin} of {len(times)} peaks less than half of the window has a {column}, "
-            "so its highest value may have been missed."
+            Notice(
+                f"Around {thin} of {len(times)} peaks less than half of the window has a {column}, "
+                "so its highest value may have been missed.",
+                "input",
+            )
         )
     highest = pd.Series(tops, index=peaks.index, name=column, dtype=float)
     highest.attrs = _inherit(record, warnings, column=column)

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
-from bwprob.climate._regressions import Regression
+from bwprob.climate._copula_families import CopulaFamily
+from bwprob.climate._model import Model
+from bwprob.climate._regressions import Direction, Regression
 from bwprob.core import COLOURS, GREY, FloatArray, axes, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from bwprob.climate._copula_fit import CopulaFit
-    from bwprob.climate._fit import Fit
-    from bwprob.climate._storm_fit import StormFit
 
 
 def dots(ax: Axes, x: object, y: object, label: str | None = "observed") -> None:
@@ -37,19 +37,25 @@ def band(ax: Axes, x: FloatArray, middle: FloatArray, ends: FloatArray, *labels:
     ax.fill_between(x, *ends, color=COLOURS[0], alpha=0.15, linewidth=0, label=labels[1])
 
 
-def return_levels(fit: Fit, ax: Axes | None) -> Axes:
-    ax, model = axes(ax), fit._model
-    longest = max(200, 2 * fit.observed_years)
-    years = np.geomspace(1.05 / fit.per_year, longest, 24)
-    p = 1 / (years * fit.per_year)
+def return_levels(
+    model: Model,
+    per_year: float,
+    interval: Callable[[FloatArray], tuple[FloatArray, FloatArray]],
+    label: str,
+    ax: Axes | None,
+) -> Axes:
+    ax = axes(ax)
+    longest = max(200, 2 * model.total / per_year)
+    years = np.geomspace(1.05 / per_year, longest, 24)
+    p = 1 / (years * per_year)
     levels = model.levels(p)
     top = max(levels[-1], model.values[-1])
     ceiling = top + 1.2 * (top - levels[0])  # a very wide interval must not flatten the rest
-    low, high = fit._interval(p)
+    low, high = interval(p)
     ends = np.array([np.maximum(low, 2 * levels[0] - ceiling), np.minimum(high, 2 * ceiling)])
     band(ax, years, levels, ends, f"{model.family.label} fit", "95% interval")
-    dots(ax, 1 / (model.positions * fit.per_year), model.values)
-    ax.set(xscale="log", xlabel="return period (years)", ylabel=plain(fit.name, fit.unit))
+    dots(ax, 1 / (model.positions * per_year), model.values)
+    ax.set(xscale="log", xlabel="return period (years)", ylabel=label)
     if high.max() > ceiling:
         ax.set_ylim(min(ends.min(), model.values[0]) - 0.03 * (ceiling - levels[0]), ceiling)
     ax.xaxis.set_major_formatter("{x:g}")
@@ -57,42 +63,41 @@ def return_levels(fit: Fit, ax: Axes | None) -> Axes:
     return ax
 
 
-def quantiles(fit: Fit, ax: Axes | None) -> Axes:
-    ax, model = axes(ax), fit._model
+def quantiles(model: Model, label: str, ax: Axes | None) -> Axes:
+    ax = axes(ax)
     fitted = model.levels(model.positions)
-    rank = np.arange(fit.n, 0, -1)  # each order statistic's probability has a beta law
+    rank = np.arange(len(model.values), 0, -1)  # each order statistic's probability has a beta law
     ends = [
         model.levels(np.asarray(special.betaincinv(rank, model.total + 1 - rank, q)))
         for q in (0.975, 0.025)
     ]
     band(ax, fitted, fitted, np.array(ends), "perfect fit", "95% range of each point")
     dots(ax, fitted, model.values)
-    name = plain(fit.name, fit.unit)
-    ax.set(xlabel=f"fitted {name}", ylabel=f"observed {name}")
+    ax.set(xlabel=f"fitted {label}", ylabel=f"observed {label}")
     ax.legend(frameon=False, loc="upper left")
     return ax
 
 
-def peaks(fit: StormFit, ax: Axes | None) -> Axes:
+def peaks(values: pd.Series[float], threshold: float, label: str, ax: Axes | None) -> Axes:
     ax = axes(ax)
-    times = fit.storms.index.to_numpy(dtype="datetime64[s]")
-    ax.vlines(times, fit.threshold, fit.storms[fit.name], color=GREY, linewidth=0.5)
-    dots(ax, times, fit.storms[fit.name], None)
-    ax.set(ylabel=plain(fit.name, fit.unit))
-    if fit.observed_years < 5:
+    times = values.index.to_numpy(dtype="datetime64[s]")
+    ax.vlines(times, threshold, values, color=GREY, linewidth=0.5)
+    dots(ax, times, values, None)
+    ax.set(ylabel=label)
+    if np.ptp(times) < np.timedelta64(5 * 365, "D"):
         ax.tick_params(axis="x", labelrotation=30)
     return ax
 
 
-def thresholds(fit: StormFit, ax: Axes | None) -> Axes:
-    ax, table = axes(ax), fit.thresholds.dropna()
+def thresholds(scan: pd.DataFrame, threshold: float, unit: str | None, ax: Axes | None) -> Axes:
+    ax, table = axes(ax), scan.dropna()
     x, shape = table.index.to_numpy(), table["shape"].to_numpy()
     half = 1.96 * table["shape_error"].to_numpy()
     band(ax, x, shape, np.array([shape - half, shape + half]), "GPD shape", "95% interval")
     if (poor := table["p_value"].to_numpy() < 0.1).any():
         dots(ax, x[poor], shape[poor], "doubtful fit (p < 0.1)")
-    ax.axvline(fit.threshold, color=GREY, linestyle="--", label="threshold used")
-    ax.set(xlabel=plain("threshold", fit.unit), ylabel="shape")
+    ax.axvline(threshold, color=GREY, linestyle="--", label="threshold used")
+    ax.set(xlabel=plain("threshold", unit), ylabel="shape")
     counts = ax.secondary_xaxis("top")
     counts.set_xticks(x[::2], [str(count) for count in table["storms"].iloc[::2]])
     counts.set_xlabel("storms")
@@ -102,11 +107,16 @@ def thresholds(fit: StormFit, ax: Axes | None) -> Axes:
     return ax
 
 
-def regression(fit: StormFit, name: str, ax: Axes | None) -> Axes:
-    ax, law = axes(ax), fit._companions.laws[name]
-    x, y = fit._companions.points[name]
+def regression(
+    name: str,
+    law: Regression | Direction,
+    points: tuple[FloatArray, FloatArray],
+    label: str,
+    ax: Axes | None,
+) -> Axes:
+    ax, (x, y) = axes(ax), points
     dots(ax, x, y)
-    ax.set_xlabel(plain(fit.name, fit.unit))
+    ax.set_xlabel(label)
     if not isinstance(law, Regression):
         ax.set(ylabel="direction (degrees from north)", ylim=(0, 360), yticks=range(0, 361, 90))
         return ax
@@ -118,22 +128,29 @@ def regression(fit: StormFit, name: str, ax: Axes | None) -> Axes:
     return ax
 
 
-def copula(fit: CopulaFit, ax: Axes | None) -> Axes:
+def copula(
+    pairs: FloatArray,
+    names: tuple[str, str],
+    family: CopulaFamily,
+    parameter: float,
+    label: str,
+    ax: Axes | None,
+) -> Axes:
     from scipy.stats import rankdata
 
     ax = axes(ax)
-    scores = special.ndtri(rankdata(fit._pairs, axis=0) / (fit.n + 1))
+    scores = special.ndtri(rankdata(pairs, axis=0) / (len(pairs) + 1))
     dots(ax, scores[:, 0], scores[:, 1], None)
     edge = max(3.0, np.abs(scores).max() + 0.2)
     x, y = np.meshgrid(*[np.linspace(-edge, edge, 70)] * 2)
-    log = fit._law.log_density(special.ndtr(x), special.ndtr(y), float(fit.parameters.iloc[0]))
+    log = family.log_density(special.ndtr(x), special.ndtr(y), parameter)
     density = np.exp(log - (x * x + y * y) / 2)
     falling = np.sort(density.ravel())[::-1]
     heights = falling[np.searchsorted(falling.cumsum() / falling.sum(), [0.95, 0.75, 0.5])]
     ax.contour(x, y, density, levels=heights, colors=COLOURS[0], linewidths=1)
-    label = f"{fit.family} copula: 50, 75 and 95% of events"
+    label = f"{label} copula: 50, 75 and 95% of events"
     ax.plot([], [], color=COLOURS[0], linestyle="-", label=label)
-    ax.set_xlabel(f"normal score of {plain(fit.names[0])}")
-    ax.set_ylabel(f"normal score of {plain(fit.names[1])}")
+    ax.set_xlabel(f"normal score of {plain(names[0])}")
+    ax.set_ylabel(f"normal score of {plain(names[1])}")
     ax.legend(frameon=False, loc="upper left")
     return ax

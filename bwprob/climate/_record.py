@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from bwprob.core import FloatArray, RecordError, suggestion
+from bwprob.core import FloatArray, Notice, RecordError, suggestion
 
 if TYPE_CHECKING:
     Record: TypeAlias = pd.DataFrame | pd.Series[Any]
@@ -74,7 +74,7 @@ class Column:
     index: pd.DatetimeIndex
     times: FloatArray
     values: FloatArray
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def nearest(self, times: FloatArray, reach: float) -> FloatArray:
         """The value nearest to each time; NaN where none is within ``reach`` seconds."""
@@ -82,6 +82,12 @@ class Column:
         before = np.maximum(after - 1, 0)
         best = np.where(times - self.times[before] <= self.times[after] - times, before, after)
         return np.where(np.abs(self.times[best] - times) <= reach, self.values[best], np.nan)
+
+
+def notices_of(record: object) -> tuple[Notice, ...]:
+    """The warnings that a record carries. One that was stored as plain text is about the input."""
+    texts = getattr(record, "attrs", {}).get("warnings", ())
+    return tuple(text if isinstance(text, Notice) else Notice(text, "input") for text in texts)
 
 
 def has(record: Record, name: str) -> bool:
@@ -111,7 +117,9 @@ def column_of(record: Record, name: str) -> Column:
     index = pd.DatetimeIndex(record.index)
     warnings = []
     if infinite := int(np.isinf(values).sum()):
-        warnings.append(f"{infinite} infinite values of {name} were left out as missing.")
+        warnings.append(
+            Notice(f"{infinite} infinite values of {name} were left out as missing.", "input")
+        )
     if not (valid := np.isfinite(values) & np.asarray(index.notna())).all():
         index, values = index[valid], values[valid]
     if not len(values):
@@ -123,8 +131,12 @@ def column_of(record: Record, name: str) -> Column:
         first = np.r_[True, np.diff(times) > 0]
         if (clash := ~first[1:] & (np.diff(values) != 0)).any():
             warnings.append(
-                f"{name} has conflicting values at {len(np.unique(times[1:][clash]))} repeated "
-                f"times, first at {index[1:][clash][0]}. The largest was kept; check the source."
+                Notice(
+                    f"{name} has conflicting values at {len(np.unique(times[1:][clash]))} "
+                    f"repeated times, first at {index[1:][clash][0]}. The largest was kept; check "
+                    "the source.",
+                    "input",
+                )
             )
         index, times, values = index[first], times[first], values[first]
     return Column(name, index, times, values, tuple(warnings))
@@ -172,7 +184,7 @@ def _nominal_steps(steps: FloatArray) -> tuple[FloatArray, bool]:
     return np.repeat(longest, size)[: len(steps)], True
 
 
-def pairing_warnings(first: Record, second: Record) -> list[str]:
+def pairing_warnings(first: Record, second: Record) -> list[Notice]:
     """Refuse to pair two records when only one of them knows its time zone."""
     pair = (first, second)
     assumed = [bool(record.attrs.get("timezone_assumed")) for record in pair]
@@ -189,7 +201,10 @@ def pairing_warnings(first: Record, second: Record) -> list[str]:
         )
     if any(assumed) and first.attrs.get("files") != second.attrs.get("files"):
         return [
-            "Neither record states its time zone, and they were paired as if on one clock. "
-            "Confirm it with bw.read_record(path, timezone=...) for both."
+            Notice(
+                "Neither record states its time zone, and they were paired as if on one clock. "
+                "Confirm it with bw.read_record(path, timezone=...) for both.",
+                "assumption",
+            )
         ]
     return []

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bwprob.climate._record import YEAR, clock
-from bwprob.core import FloatArray, RecordError, quoted
+from bwprob.climate._record import YEAR, clock, notices_of
+from bwprob.core import FloatArray, Notice, RecordError, quoted
 
 if TYPE_CHECKING:
     Extremes: TypeAlias = ArrayLike | pd.Series[Any] | pd.DataFrame
@@ -26,8 +26,8 @@ class Sample:
     name: str
     values: FloatArray
     index: pd.Index[Any]
-    warnings: tuple[str, ...]  # found here
-    inherited: tuple[str, ...]  # from the record, and announced when it was read
+    warnings: tuple[Notice, ...]  # found here
+    inherited: tuple[Notice, ...]  # from the record, and announced when it was read
     attrs: dict[Any, Any]
 
 
@@ -65,9 +65,13 @@ def sample_of(values: Extremes, index: ArrayLike | None = None) -> Sample:
     if np.isinf(numbers).any():
         raise RecordError("Some of the values are infinite. Remove them, or make them NaN.")
     valid = ~np.isnan(numbers)
-    warnings = () if valid.all() else (f"{(~valid).sum()} missing values (NaN) were left out.",)
-    inherited = tuple(series.attrs.get("warnings", ()))
+    warnings = (
+        ()
+        if valid.all()
+        else (Notice(f"{(~valid).sum()} missing values (NaN) were left out.", "input"),)
+    )
     name = str(series.name)
+    inherited = notices_of(series)
     return Sample(name, numbers[valid], series.index[valid], warnings, inherited, series.attrs)
 
 
@@ -97,19 +101,26 @@ def check_fittable(values: FloatArray, what: str = "values") -> None:
         )
 
 
-def rate_warnings(sample: Sample, per_year: float) -> list[str]:
+def rate_warnings(sample: Sample, per_year: float) -> list[Notice]:
     """Catch a ``per_year`` that the values themselves contradict."""
     stated, n = sample.attrs.get("observed_years"), len(sample.values)
     if stated is not None and not 0.8 < per_year * stated / n < 1.25:
         return [
-            f"per_year is {per_year:g}, but these {n} storms come from {stated:.3g} observed "
-            f"years. Pass per_year={n / stated:.4g}, or the return levels are wrong."
+            Notice(
+                f"per_year is {per_year:g}, but these {n} storms come from {stated:.3g} observed "
+                f"years. Pass per_year={n / stated:.4g}, or the return levels are wrong.",
+                "input",
+            )
         ]
     if isinstance(sample.index, pd.DatetimeIndex):
         span = np.ptp(clock(sample.index.dropna())) / YEAR + 1
         if n / per_year > 1.5 * span:
             return [
-                f"per_year is {per_year:g}, but the {n} values lie within {span:.0f} years. Pass "
-                "their true rate, or take annual_maxima(record) or fit_storms(record) instead."
+                Notice(
+                    f"per_year is {per_year:g}, but the {n} values lie within {span:.0f} years. "
+                    "Pass their true rate, or take annual_maxima(record) or fit_storms(record) "
+                    "instead.",
+                    "input",
+                )
             ]
     return []

@@ -13,7 +13,7 @@ import pandas as pd
 from bwprob.climate import _plots
 from bwprob.climate._companions import Companions, companions, is_wave_height
 from bwprob.climate._copula_fit import CopulaFit, copula_fit
-from bwprob.climate._declare import declared, margin
+from bwprob.climate._declare import declared
 from bwprob.climate._families import family_named
 from bwprob.climate._fit import REACH, Fit
 from bwprob.climate._fitting import fields_of, fit_model, fit_warnings, method_named
@@ -26,12 +26,22 @@ from bwprob.climate._record import (
     column_of,
     coverage,
     has,
+    notices_of,
     number,
     seconds,
 )
 from bwprob.climate._sample import FEWEST, Sample, check_fittable
 from bwprob.climate._threshold import candidates, choose, scan
-from bwprob.core import FloatArray, RecordError, announce, jsonable, suggestion, unique
+from bwprob.core import (
+    FloatArray,
+    Notice,
+    RecordError,
+    announce,
+    jsonable,
+    prefixed,
+    suggestion,
+    unique,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,10 +89,10 @@ class StormFit(Fit):
 
     def to_events(self, name: str | None = None, *, uncertainty: bool = False) -> Events:
         name = name or self.name
-        rate, variables, given = margin(self, name, uncertainty=uncertainty)
+        rate, variables, given = self._margin(name, uncertainty=uncertainty)
         others, copulas = replace(self._companions, peak=name).declarations()
         if self._surge is not None and self.copula is not None:
-            _, surge, more = margin(self._surge, "surge", uncertainty=uncertainty, rate=False)
+            _, surge, more = self._surge._margin("surge", uncertainty=uncertainty, rate=False)
             others, given = others | surge, given | more
             copulas.append(self.copula._joining(name, "surge"))
         return declared(self, rate, variables | others, given, copulas)
@@ -93,13 +103,13 @@ class StormFit(Fit):
 
     def plot_thresholds(self, ax: Axes | None = None) -> Axes:
         """The GPD's shape against the threshold: it should be level above a good one."""
-        return _plots.thresholds(self, ax)
+        return _plots.thresholds(self.thresholds, self.threshold, self.unit, ax)
 
     def plot_regression(self, name: str, ax: Axes | None = None) -> Axes:
         """A period, the duration, the surge or the direction against the peak."""
         if name not in (known := self._companions.laws):
             raise RecordError(f"There is no regression of {name!r}. {suggestion(name, known)}")
-        return _plots.regression(self, name, ax)
+        return _plots.regression(name, known[name], self._companions.points[name], self._label, ax)
 
     def _headline(self) -> str:
         unit = f" {self.unit}" if self.unit else ""
@@ -125,7 +135,9 @@ class StormFit(Fit):
 
     def _figures(self) -> dict[str, Callable[[Axes], object]]:
         figures: dict[str, Callable[[Axes], object]] = {
-            "Storm peaks": partial(_plots.peaks, self),
+            "Storm peaks": partial(
+                _plots.peaks, self.storms[self.name], self.threshold, self._label
+            ),
             **super()._figures(),
         }
         figures["Shape against threshold"] = self.plot_thresholds
@@ -180,12 +192,12 @@ def fit_storms(
     model, _ = fit_model(peaks, family, method, rate, threshold)
     doubts += [*fit_warnings(model, "storms"), *_record_warnings(table, seen, threshold)]
 
-    inherited = list(record.attrs.get("warnings", ()))
+    inherited = list(notices_of(record))
     if level is None and column != "level" and has(record, "level"):
         level = record
     copula = surge_fit = None
     if level is not None:
-        inherited += level.attrs.get("warnings", ()) if hasattr(level, "attrs") else ()
+        inherited += notices_of(level)
         table["surge"] = _surges(table, level, reach, notes, doubts)
         copula, surge_fit = _dependence(table, column, rate, joined=surge == "copula")
         doubts += copula.warnings if copula and surge_fit else ()
@@ -237,13 +249,16 @@ def _check_storms(table: pd.DataFrame, seen: Observed, threshold: float) -> None
     check_fittable(table[seen.name].to_numpy(), f"storms over {threshold:g}")
 
 
-def _record_warnings(table: pd.DataFrame, seen: Observed, threshold: float) -> list[str]:
+def _record_warnings(table: pd.DataFrame, seen: Observed, threshold: float) -> list[Notice]:
     found = []
     if seen.years < 50 / REACH:
         found.append(
-            f"The record holds only {seen.years:.3g} observed years, so levels beyond about "
-            f"{REACH * seen.years:.2g} years are a long extrapolation. Use a longer record or a "
-            "hindcast, or design with uncertainty=True."
+            Notice(
+                f"The record holds only {seen.years:.3g} observed years, so levels beyond about "
+                f"{REACH * seen.years:.2g} years are a long extrapolation. Use a longer record or "
+                "a hindcast, or design with uncertainty=True.",
+                "range",
+            )
         )
     # Months of equal length will do to see whether the gaps favour a season.
     month = (seen.times % YEAR * (12 / YEAR)).astype(np.intp)
@@ -252,29 +267,41 @@ def _record_warnings(table: pd.DataFrame, seen: Observed, threshold: float) -> l
     rate = len(table) / seen.years
     if watched.min() < 0.25 * watched.max() and (watched.min() < 0.5):
         found.append(
-            "Some months of the year were hardly observed, so the rate and the size of the storms "
-            "hold only for the seasons that were. Use whole years."
+            Notice(
+                "Some months of the year were hardly observed, so the rate and the size of the "
+                "storms hold only for the seasons that were. Use whole years.",
+                "input",
+            )
         )
     elif abs((even := (1 / watched[month[rows]]).sum()) / rate - 1) > 0.1:
         found.append(
-            f"The record's gaps favour a season: with all months weighted alike there are "
-            f"{even:.3g} storms a year, not {rate:.3g}. Consider "
-            f"events.replace(per_year={even:.3g})."
+            Notice(
+                f"The record's gaps favour a season: with all months weighted alike there are "
+                f"{even:.3g} storms a year, not {rate:.3g}. Consider "
+                f"events.replace(per_year={even:.3g}).",
+                "input",
+            )
         )
     steps = np.diff(seen.times)
     brief = (steps - seen.covered[:-1])[steps <= table["duration"].median() * HOUR].sum() / YEAR
     if brief > 0.1 * seen.years:
         found.append(
-            f"{brief:.2g} years are lost in gaps too short to hide most storms, so {rate:.3g} "
-            f"storms a year is too many, by up to {brief / seen.years:.0%}. That errs on the safe "
-            "side; to avoid it, fill such gaps by interpolation."
+            Notice(
+                f"{brief:.2g} years are lost in gaps too short to hide most storms, so {rate:.3g} "
+                f"storms a year is too many, by up to {brief / seen.years:.0%}. That errs on the "
+                "safe side; to avoid it, fill such gaps by interpolation.",
+                "input",
+            )
         )
     first, last = (np.searchsorted(seen.index, table[edge]) for edge in ("start", "end"))
     running = np.r_[0, seen.covered.cumsum()]
     if (share := (running[last + 1] - running[first]).sum() / running[-1]) > 0.3:
         found.append(
-            f"From start to end, the storms over {threshold:.4g} fill {share:.0%} of the time, so "
-            "separate storms merge. Raise the threshold, or shorten the separation."
+            Notice(
+                f"From start to end, the storms over {threshold:.4g} fill {share:.0%} of the "
+                "time, so separate storms merge. Raise the threshold, or shorten the separation.",
+                "input",
+            )
         )
     top = int(seen.values.argmax())
     beside = [
@@ -285,14 +312,17 @@ def _record_warnings(table: pd.DataFrame, seen: Observed, threshold: float) -> l
     second = np.sort(table[seen.name].to_numpy())[-2]
     if beside and 0 < 2 * max(beside) < seen.values[top] > 1.3 * second:
         found.append(
-            f"The largest {seen.name}, {seen.values[top]:g} at {seen.index[top]}, is over twice "
-            "its neighbours and may be a spike. If so, set it to NaN and fit again."
+            Notice(
+                f"The largest {seen.name}, {seen.values[top]:g} at {seen.index[top]}, is over "
+                "twice its neighbours and may be a spike. If so, set it to NaN and fit again.",
+                "input",
+            )
         )
     return found
 
 
 def _surges(
-    table: pd.DataFrame, level: Record, reach: float, notes: list[str], doubts: list[str]
+    table: pd.DataFrame, level: Record, reach: float, notes: list[str], doubts: list[Notice]
 ) -> pd.Series[float]:
     name = "surge" if has(level, "surge") else "level"
     highest, unsure = near(table, level, name, reach)
@@ -327,6 +357,6 @@ def _dependence(
     surges = pairs["surge"].to_numpy()
     model, _ = fit_model(surges, "gev", "lmoments", rate, None)
     sample = Sample("surge", surges, pairs.index, (), (), {})
-    doubts = [f"Surge: {text}" for text in fit_warnings(model)]
+    doubts = prefixed("Surge: ", fit_warnings(model))
     copula = replace(copula, warnings=unique(copula.warnings, doubts))
     return copula, Fit(**fields_of(model, sample, rate, None))

@@ -10,7 +10,7 @@ from bwprob.climate._families import FAMILIES
 from bwprob.climate._model import Model
 from bwprob.climate._peaks import Observed
 from bwprob.climate._sample import FEWEST
-from bwprob.core import FloatArray, RecordError
+from bwprob.core import FloatArray, Notice, RecordError
 
 _MOST_PER_YEAR = 10  # more than this, and ordinary weather shapes the tail
 _COLUMNS = ("storms", "per_year", "shape", "shape_error", "level_100", "p_value")
@@ -62,7 +62,7 @@ def scan(seen: Observed, thresholds: FloatArray, separation: float, least: float
     return pd.DataFrame(rows, index=pd.Index(thresholds, name="threshold"), columns=[*_COLUMNS])
 
 
-def choose(table: pd.DataFrame, name: str) -> tuple[float, str, list[str]]:
+def choose(table: pd.DataFrame, name: str) -> tuple[float, str, list[Notice]]:
     """The threshold, the reason for it, and any doubts."""
     if table.empty:
         raise RecordError(
@@ -88,8 +88,9 @@ def choose(table: pd.DataFrame, name: str) -> tuple[float, str, list[str]]:
             return float(threshold), reason, []
     threshold = table.index[0] if fitted.empty else fitted.index[int(fitted["p_value"].argmax())]
     reason = f"The threshold {threshold:.4g} is the least bad of {len(table)} tried."
-    doubt = (
+    doubt = Notice(
         "No threshold gives a GPD that both fits and has a steady shape. Look at the threshold "
-        "plot and pass threshold= yourself, or split the storms by sector."
+        "plot and pass threshold= yourself, or split the storms by sector.",
+        "accuracy",
     )
     return float(threshold), reason, [doubt]

@@ -23,6 +23,7 @@ from bwprob.climate._sample import Extremes, rate_warnings, sample_of, years_of
 from bwprob.core import (
     FloatArray,
     IntArray,
+    Notice,
     RecordError,
     Result,
     announce,
@@ -128,10 +129,11 @@ class TrendFit(Result):
         """The last year to which the line may be carried without a warning."""
         return float(self._years.max() + np.ptp(self._years) / 2)
 
-    def _too_far(self) -> str:
-        return (
+    def _too_far(self) -> Notice:
+        return Notice(
             f"The trend of {self.stationary.name}, fitted to the years {self._years.min():.0f} to "
-            f"{self._years.max():.0f}, is carried far outside them. Check it against a projection."
+            f"{self._years.max():.0f}, is carried far outside them. Check it against a projection.",
+            "range",
         )
 
     def _checked(self, year: float) -> FloatArray:
@@ -149,7 +151,7 @@ class TrendFit(Result):
         )
 
         def parameter(self: Any, x: Any) -> Any:
-            remark(text)
+            remark(text, "range")
             start, slope = (getattr(x, item) if isinstance(item, str) else item for item in line)
             return _moved(key, start, slope, x.year + offset)
 

@@ -20,12 +20,14 @@ from bwprob.climate._record import number, whole
 from bwprob.climate._sample import FEWEST, Extremes, sample_of, years_of
 from bwprob.core import (
     FloatArray,
+    Notice,
     RecordError,
     Result,
     announce,
     axes,
     jsonable,
     plain,
+    prefixed,
     remark,
     unique,
 )
@@ -129,7 +131,7 @@ def _by_year(name: str, key: str, years: FloatArray, values: FloatArray, start: 
     )
 
     def parameter(self: Any, x: Any) -> Any:
-        remark(text)
+        remark(text, "assumption")
         return np.interp(x.year + (start - 1), years, values)
 
     return derived(parameter, label=f"{key} of {name} in the year")
@@ -182,13 +184,17 @@ def fit_windows(
     doubts = list(sample.warnings)
     if failed:
         doubts.append(
-            f"{len(failed)} windows, ending from {min(failed)} to {max(failed)}, are left out, "
-            f"and a study interpolates across them. In the first: {failed[min(failed)]}"
+            Notice(
+                f"{len(failed)} windows, ending from {min(failed)} to {max(failed)}, are left out, "
+                f"and a study interpolates across them. In the first: {failed[min(failed)]}",
+                "input",
+            )
         )
     if doubtful:
-        doubts.append(
+        doubts += prefixed(
             f"{len(doubtful)} of {len(fits)} windows are doubtful. In the first, ending "
-            f"{doubtful[0]}: {fits[doubtful[0]].warnings[0]}"
+            f"{doubtful[0]}: ",
+            fits[doubtful[0]].warnings[:1],
         )
     announce(doubts)
     rows = {last: {"n": fit.n, **fit.parameters.to_dict()} for last, fit in fits.items()}

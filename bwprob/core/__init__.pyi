@@ -25,7 +25,13 @@ from ._errors import (
     suggestion as suggestion,
 )
 from ._files import write_whole as write_whole
-from ._notices import Notice as Notice, announce as announce, unique as unique
+from ._notices import (
+    Notice as Notice,
+    announce as announce,
+    collecting as collecting,
+    prefixed as prefixed,
+    unique as unique,
+)
 from ._parallel import Runner as Runner, RunOptions as RunOptions, running as running
 from ._plotting import (
     COLOURS as COLOURS,

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bwprob.climate._fit import Fit
-from bwprob.climate._sample import UNITS
+from bwprob.climate import UNITS, Fit
 from bwprob.core import Result, axes, plain, to_error
 from bwprob.report._document import Answer, Block, Figure, Report, Table, Text, shown
 

@@ -243,3 +243,11 @@ def test_godas_criteria_hold_in_simulation(total):
 def test_goda_warns_when_every_candidate_is_rejected():
     result = fit_goda([*np.linspace(3, 4, 25), 40], years=26)
     assert "rejected by" in result.warnings[-1]
+
+
+def test_every_warning_has_a_kind_even_one_stored_as_plain_text():
+    values = pd.Series([3.1, 3.9, np.nan, 2.8, 3.4, 4.6, 3.0, 3.6])
+    values.attrs["warnings"] = ["The mooring dragged."]
+    with pytest.warns(bw.ResultWarning):
+        fitted = fit(values, "gumbel")
+    assert [notice.kind for notice in fitted.warnings] == ["input", "input", "accuracy"]
