@@ -108,7 +108,7 @@ def _channel_coast(table: Table, keys: Keys, name: str) -> bool:
     if not {"flag", "hs", "dirp"} <= keys.keys():
         return False
     # The flag names the first test that failed; what is derived from that value fails with it.
-    failed = {"Hs": (), "Tm": (), "Tp": (2, 5), "direction": (2, 3, 5, 6)}
+    failed = {"Hs": (), "Tm": (), "Tz": (), "Tp": (2, 5), "direction": (2, 3, 5, 6)}
     for column in table.columns:
         if (found := recognise(column.name)) and found[0] in failed:
             table.flags.append(Flag(keys["flag"], (column,), _codes(1, 7, 9, *failed[found[0]])))

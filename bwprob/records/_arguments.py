@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from bwprob.core import RecordError, quoted, suggestion
-from bwprob.records._names import QUANTITIES
+from bwprob.records._names import MEAN_PERIODS, QUANTITIES
 from bwprob.records._quality import code
 from bwprob.records._stamps import ORDERS
 from bwprob.records._table import Options
@@ -53,18 +53,24 @@ def options_of(**given: Any) -> Options:
     columns = _columns(given["columns"] or {})
     time = tuple(_listed(columns.pop("time", None)))
     flags = given["bad_flags"]
+    units = {q: _unit(q, unit) for q, unit in (given["units"] or {}).items()}
     return Options(
-        columns=columns,
+        columns=_for_mean_periods(columns) if columns.get("Tm", "") is None else columns,
         time=time,
-        units={q: _unit(q, unit) for q, unit in (given["units"] or {}).items()},
+        units=_for_mean_periods(units),
         date_order=given["date_order"],
         decimal=given["decimal"],
-        missing=_missing(given["missing"]),
+        missing=_for_mean_periods(_missing(given["missing"])),
         bad_flags=None if flags is None else tuple(code(str(flag)) for flag in _listed(flags)),
         select={str(name): value for name, value in (given["select"] or {}).items()},
         point=_point(given["point"]),
         sheets=tuple(map(str, _listed(given["sheet"]))),
     )
+
+
+def _for_mean_periods(given: dict[str, Any]) -> dict[str, Any]:
+    """What is said of Tm holds for Tz and Tm10 too, unless they are named themselves."""
+    return dict.fromkeys(MEAN_PERIODS, given["Tm"]) | given if "Tm" in given else given
 
 
 def _listed(value: Any) -> list[Any]:

@@ -1,6 +1,8 @@
 """From a table to a part of the record: its times, and which column is which quantity."""
 
 import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import tzinfo
 from pathlib import PurePosixPath
@@ -13,11 +15,13 @@ from bwprob.records._agencies import annotate
 from bwprob.records._names import (
     ANY_DIRECTION,
     LOOSE,
+    MEAN_PERIODS,
     QUANTITIES,
     SURGE,
     TIDE,
     flag_subject,
     key,
+    quantity_of,
     recognise,
     same,
     words,
@@ -67,7 +71,10 @@ def interpret(table: Table, name: str, options: Options, *, shown: str) -> Part:
         table.keep(rows)
         times = times[rows]
     flags = find_flags(table)
-    values = {q: read_values(table, column, q, flags, options) for q, column in chosen.items()}
+    values = {}
+    for quantity, column in chosen.items():
+        with _spare_period(quantity, chosen, options, table.log):
+            values[quantity] = read_values(table, column, quantity, flags, options)
     for quantity, series in list(values.items()):
         if np.isnan(series).all():
             table.log.notes.append(f"{chosen[quantity].name!r} has no valid value.")
@@ -84,6 +91,20 @@ def interpret(table: Table, name: str, options: Options, *, shown: str) -> Part:
             )
     names = list(dict.fromkeys(names + table.names))
     return Part(shown, times, values, zone, table.customary_zone, identities, names, table.log)
+
+
+@contextmanager
+def _spare_period(
+    quantity: str, present: Collection[str], options: Options, log: Log
+) -> Iterator[None]:
+    """Of several mean periods, one that cannot be read does not stop the record."""
+    try:
+        yield
+    except RecordError as error:
+        periods = [name for name in MEAN_PERIODS if name in present]
+        if quantity not in periods or len(periods) == 1 or quantity in options.columns:
+            raise
+        log.warnings.append(f"{quantity} was left out. {error}")
 
 
 def _drop_timeless(table: Table, stamps: Stamps, used: list[Column]) -> Stamps:
@@ -148,14 +169,19 @@ def choose_columns(
                 raise _rivals(quantity, named)
             if named:
                 chosen[quantity] = named[0]
+    mean = chosen.get("Tm")
+    if mean and quantity_of(mean.meaning or mean.name) == "Tz" and "Tz" not in options.columns:
+        chosen["Tz"] = chosen.pop("Tm")  # named as Tm, it must still not pass for Tm01
     found: dict[str, list[tuple[int, Column]]] = {}
     for before, column in zip([None, *pool], pool, strict=False):
         meant = recognise(column.meaning or column.name)
         if meant and column not in chosen.values() and not _is_weather(column, before, table):
             found.setdefault(meant[0], []).append((meant[1], column))
     for quantity, ranked in found.items():
-        if quantity not in chosen and options.columns.get(quantity, "") is not None:
-            chosen[quantity] = _best(quantity, ranked, table.log)
+        settled = quantity in chosen or (quantity == "Tm" and mean is not None)
+        if not settled and options.columns.get(quantity, "") is not None:
+            with _spare_period(quantity, {*found, *chosen}, options, table.log):
+                chosen[quantity] = _best(quantity, ranked, table.log)
     if not chosen.keys() & {"Hs", "level"} and not options.columns:
         chosen |= _unnamed(table, pool, file_name)
     if not chosen:

@@ -12,6 +12,8 @@ from bwprob.records._names import QUANTITIES
 from bwprob.records._stamps import Times
 from bwprob.records._table import Log, counted
 
+_TM_OVER_TM10 = 1.1 / 1.2  # in a single-peaked sea, Tp is 1.1 Tm10 and 1.2 Tm
+
 
 def merge(parts: list[Part], timezone: tzinfo | None, log: Log) -> tuple[pd.DataFrame, bool]:
     """The record, and whether UTC was assumed for any of it."""
@@ -37,6 +39,18 @@ def merge(parts: list[Part], timezone: tzinfo | None, log: Log) -> tuple[pd.Data
             _warn_of_spikes(frame[quantity].dropna(), log)
     frame.index = pd.DatetimeIndex(frame.index, name="time").as_unit("us").tz_localize("UTC")
     return frame, None in zones
+
+
+def add_mean_period(frame: pd.DataFrame, log: Log) -> str | None:
+    """Give a record that has only Tz or Tm10 a column Tm too, and return where it came from."""
+    source = next((name for name in ("Tz", "Tm10") if name in frame), None)
+    if source is None or "Tm" in frame:
+        return None
+    factor = 1.0 if source == "Tz" else _TM_OVER_TM10
+    frame.insert(list(frame).index(source), "Tm", factor * frame[source])
+    what = "repeats Tz as it is" if source == "Tz" else f"is {factor:.3f} Tm10"
+    log.notes.append(f"There is no Tm01, so the column Tm {what}. A fit reads {source} itself.")
+    return source
 
 
 def _zone(part: Part, given: tzinfo | None, needed: bool) -> tzinfo | None:

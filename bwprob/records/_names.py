@@ -4,10 +4,11 @@ import re
 import unicodedata
 from functools import lru_cache
 
-QUANTITIES = ("Hs", "Tp", "Tm", "direction", "level")
+MEAN_PERIODS = ("Tm", "Tz", "Tm10")
+PERIODS = ("Tp", *MEAN_PERIODS)
+QUANTITIES = ("Hs", *PERIODS, "direction", "level")
 BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
-ENERGY_PERIOD = "te|tm10|vtm10|mwp|(wave)?energyperiod|.*inversefrequencymoment"
 SURGE = "(storm)?surge(height|level)?|residuals?|residuo|surcote|opzet"
 TIDE = "tide|(tide|tidal)height"
 ANY_DIRECTION = "dir|direction(deprovenance)?|direccion(deprocedencia)?|richting"
@@ -33,14 +34,20 @@ _RANKS = {
     ),
     "Tm": (
         "tm",
-        "tm02|t02|tm2|vtm02|mp2|.*secondfrequencymoment|(periodomedio|waveperiod)tm?02",
+        "tm01|t01|tm1|mp1|vtm01|wpfm|.*firstfrequencymoment|(periodomedio|(mean)?(wave)?period)tm?01",
+        "ta|tmean|waveta|wavetm|(mean|average|avg)(wave)?period|(seasurface)?wavemeanperiod"
+        "|(wave)?period(mean|avg)|periodomedio|periodemoyenne|gemiddeldeperiode",
+        "waveperiod",
+    ),
+    "Tz": (
+        "tm02|t02|tm2|vtm02|mp2|.*secondfrequencymoment|(periodomedio|(mean)?(wave)?period)tm?02",
         "tz|vtza|wavetz|wpmh|tavgd?|(mean|average)?(wave)?(zero)?(up|down)?cross(ing)?(wave)?period"
         "|seasurfacewave(mean)?zeroupcrossing(wave)?period|gtza[a-z]{2}\\d\\d",
-        "apd|ta|tmean|waveta|wavetm|tm01|t01|tm1|mp1|wpfm|.*firstfrequencymoment"
-        "|(mean|average|avg)(wave)?period|(seasurface)?wavemeanperiod|(wave)?period(mean|avg)"
-        "|periodomedio|periodemoyenne|gemiddeldeperiode",
-        "waveperiod",
-        ENERGY_PERIOD,
+        "apd",  # NDBC computes it as the root of m0 / m2
+    ),
+    "Tm10": (
+        "te|v?tm10|tmm10?|t0m1|tmin10|mwp|(mean)?(wave)?energy(wave)?period(te)?"
+        "|.*inversefrequencymoment|((mean|spectral)?(wave)?period)tm10",
     ),
     "direction": (
         "mwd|vmdr|mdir|dirm|dmd|dm|thetam|th0|wavedm|wdirbuoy|(mean|average)?wavedir(ection)?"
@@ -70,7 +77,9 @@ _RANKS = {
 _WORDS = {
     "Hs": r"hs|hsig|hm0|swh|wvht|wave height|significant height",
     "Tp": r"tp|peak (wave )?period",
-    "Tm": r"tm|tz|tm02|mean (wave )?period",
+    "Tm10": r"tm ?1 ?0|tmm10|energy (wave )?period",
+    "Tz": r"tz|tm? ?0 ?2|zero (up |down )?crossing (wave )?period",
+    "Tm": r"tm|tm ?0 ?1|mean (wave )?period",
     "direction": r"mwd|wave dir(ection)?",
     "level": r"(water|sea|tide|tidal) ?level|wl|slev|tide|nivel|waterstand|waterhoogte",
 }
@@ -130,10 +139,24 @@ def recognise(name: str) -> tuple[str, int] | None:
     """The quantity that a column's name stands for, and the rank of that name."""
     if len(name) > 200:
         return None
+    found = _recognise(name)
+    if found and found[0] == "Tm":  # in "Mean period (Tm02)" and "Tm(-1,0)", the bracket says which
+        for remark in BRACKETS.findall(name):
+            closer = next(
+                filter(None, map(_recognise, (remark, f"{remark} period", f"Tm {remark}"))), None
+            )
+            if closer and closer[0] in ("Tz", "Tm10"):
+                return closer[0], max(closer[1], found[1] if found[1] == LOOSE else 0)
+    return found
+
+
+def _recognise(name: str) -> tuple[str, int] | None:
     remarks = [fold(text).strip() for text in BRACKETS.findall(name)]
     if "sea" in remarks or re.search(r"swell|wind|predict|astro|flag|\bqc\b", " ".join(remarks)):
         return None
     spaced = words(name)
+    if re.match(r"(?i)\s*t_?m_?[-\u2212]1\b(?![,. _]?0)", name):  # Tm-1 is not Tm1
+        spaced = re.sub(r"^t ?m ?1", "tm10", spaced)
     if not re.fullmatch("[ht] [sm]", spaced):  # in H_s and T_m, that is no unit
         spaced = _UNIT_WORD.sub("", spaced)
     spaced = re.sub(r"(?<=^\w{4}) level\d$", "", spaced)  # Coriolis numbers a platform's depths
@@ -159,6 +182,12 @@ def recognise(name: str) -> tuple[str, int] | None:
             if re.search(rf"\b({pattern})\b", spaced) and not of_another:
                 return quantity, LOOSE
     return None
+
+
+def quantity_of(name: str) -> str | None:
+    """The quantity that a column's name stands for."""
+    found = recognise(name)
+    return found[0] if found else None
 
 
 def flag_subject(name: str) -> str | None:

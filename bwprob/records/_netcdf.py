@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bwprob.core import RecordError, quoted, suggestion
-from bwprob.records._names import LOOSE, recognise, same
+from bwprob.records._names import LOOSE, MEAN_PERIODS, recognise, same
 from bwprob.records._series import choose_point, on_land
 from bwprob.records._source import Source, check_size
 from bwprob.records._stamps import Times, days_of
@@ -83,6 +83,8 @@ def _meaning(name: str, variable: DataArray) -> str:
         return ""
     order = (standard, name, long_name) if "_to_" in standard else (name, standard, long_name)
     ranks = {text: found[1] for text in order if (found := recognise(text))}
+    if (recognise(standard) or ("",))[0] in MEAN_PERIODS and standard.endswith("moment"):
+        return standard  # it says which mean period this is, whatever the variable is called
     return min(ranks, key=lambda text: ranks[text] == LOOSE, default="")
 
 

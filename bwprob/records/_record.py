@@ -15,7 +15,7 @@ from bwprob.records._arguments import options_of, paths_of
 from bwprob.records._dia import read_dia
 from bwprob.records._documents import read_json, read_matlab, read_sheets, table_of
 from bwprob.records._interpret import Part, interpret
-from bwprob.records._merge import merge
+from bwprob.records._merge import add_mean_period, merge
 from bwprob.records._names import same
 from bwprob.records._netcdf import read_netcdf
 from bwprob.records._source import Source, plain_text, sources
@@ -84,11 +84,13 @@ def read_record(
         if not part.values:
             part.log.warnings.append("No valid value was found.")
     frame, assumed = merge(filled, zone, log)
+    source = add_mean_period(frame, log) if options.columns.get("Tm", "") is not None else None
     frame.attrs = {
         "notes": _by_file([(part.name, part.log.notes) for part in parts]) + log.notes,
         "warnings": _by_file([(part.name, part.log.warnings) for part in parts]) + log.warnings,
         "files": [path.name for path in paths],
         "timezone_assumed": assumed,
+        "Tm_from": source,
     }
     announce(frame.attrs["warnings"])
     return frame

@@ -3,7 +3,7 @@
 import math
 import re
 
-from bwprob.records._names import BRACKETS, fold, words
+from bwprob.records._names import BRACKETS, PERIODS, fold, words
 
 _DATUM = r"(a?od|odn|a?cd|nap|ahd|msl|lat|taw|navd|ngvd|igld|mllw|mlw|mhhw|mhw|nhn|pnp|ngf)\d*"
 _LENGTHS = {
@@ -20,8 +20,8 @@ _ANGLES = {
     "deg": (1.0, r"deg[tn]?|degs|degrees?|degres?|grados|graad|graden|grad"),
     "rad": (180 / math.pi, r"rad|radians?"),
 }
-UNITS = {"Hs": _LENGTHS, "level": _LENGTHS, "Tp": _PERIODS, "Tm": _PERIODS, "direction": _ANGLES}
-SI = {"Hs": "m", "level": "m", "Tp": "s", "Tm": "s", "direction": "deg"}
+UNITS = {"Hs": _LENGTHS, "level": _LENGTHS, "direction": _ANGLES} | dict.fromkeys(PERIODS, _PERIODS)
+SI = {"Hs": "m", "level": "m", "direction": "deg"} | dict.fromkeys(PERIODS, "s")
 
 
 def unit_in(text: str, quantity: str) -> str | None:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from bwprob.core import BoolArray, FloatArray, RecordError, quoted
-from bwprob.records._names import ENERGY_PERIOD, SURGE, TOWARDS, fold, key
+from bwprob.records._names import PERIODS, SURGE, TOWARDS, fold, key, quantity_of
 from bwprob.records._numbers import Parsed, read_numbers, refuse_open_grouping
 from bwprob.records._quality import condemned, is_bad
 from bwprob.records._series import listed_unit
@@ -59,7 +59,7 @@ def read_values(
     _check_scale(values, impossible, name, quantity, unit, stated, options)
     if impossible.any():
         # A period of zero is how many instruments write that they have none.
-        usual = quantity in ("Tp", "Tm") and not values[impossible].any()
+        usual = quantity in PERIODS and not values[impossible].any()
         (log.notes if usual else log.warnings).append(
             f"Dropped {counted(impossible.sum(), 'impossible value')} of {name!r}, "
             f"first {table.first(column, impossible)}."
@@ -70,10 +70,10 @@ def read_values(
     converted = f", converted to {SI[quantity]}" if size != 1 else ""
     log.notes.append(f"{quantity} is {name!r}, {how}{comma}{converted}.")
     meant = key(column.meaning or name)
-    if quantity == "Tm" and re.fullmatch(ENERGY_PERIOD, meant):
+    if quantity == "Tm" and quantity_of(column.meaning or name) == "Tm10":
         log.warnings.append(
             f"Tm is {name!r}, the energy period Tm-1,0, which is 10 to 30% longer than the "
-            "mean period Tm02. To leave it out, pass columns={'Tm': None}."
+            f"mean period. To read it as what it is, pass columns={{'Tm10': {name!r}}}."
         )
     if quantity == "level" and re.fullmatch(SURGE, meant) and "level" not in options.columns:
         log.warnings.append(f"level is {name!r}, a surge without the tide.")
@@ -213,7 +213,7 @@ def _judge(code: float, size: float, count: int, rest: FloatArray, quantity: str
         return "real" if (-180 if signed else 0) <= value <= 360 else "code"
     if quantity != "level" and _impossible(np.array([value]), quantity)[0]:
         return "code"
-    if quantity in ("Tp", "Tm"):
+    if quantity in PERIODS:
         return "real"
     if not len(rest):
         return "code" if abs(value) > 9 else "real"
@@ -243,7 +243,7 @@ def _turn(table: Table, column: Column, values: FloatArray) -> None:
 def _impossible(values: FloatArray, quantity: str) -> BoolArray:
     if quantity == "level":
         return np.asarray(np.abs(values - np.nanmedian(values)) > _LEVEL_REACH)
-    if quantity in ("Tp", "Tm"):
+    if quantity in PERIODS:
         return (values <= 0) | (values > _LONGEST_PERIOD)
     return (values < 0) | (values > (_HIGHEST_HS if quantity == "Hs" else 360))
 

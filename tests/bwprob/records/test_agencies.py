@@ -13,7 +13,7 @@ LAYOUTS = {
         "96 01 13 00  99  6.7  8.1 99.00 99.00 99.00 999  999.0\n"
         "96 01 13 01 186  6.7  8.1  2.74  9.09  6.65  99  986.7\n",
         "1996-01-13 00:00",
-        {"Hs": [GAP, 2.74], "Tp": [GAP, 9.09], "Tm": [GAP, 6.65], "direction": [GAP, 99]},
+        {"Hs": [GAP, 2.74], "Tp": [GAP, 9.09], "Tz": [GAP, 6.65], "direction": [GAP, 99]},
     ),
     "ndbc with a column that starts later": (
         "YYYY MM DD hh WD   WSPD  WVHT  TIDE\n"
@@ -39,7 +39,7 @@ LAYOUTS = {
         "1958 01 04 00   1.2   4.5   8.1   295    0.3     10    1.0  5.0   20\n"
         "1958 01 04 01 -99.9 -99.9 -99.9 -99.9    0.3     10    1.0  5.0   20\n",
         "1958-01-04 00:00",
-        {"Hs": [1.2, GAP], "Tp": [8.1, GAP], "Tm": [4.5, GAP], "direction": [295, GAP]},
+        {"Hs": [1.2, GAP], "Tp": [8.1, GAP], "Tz": [4.5, GAP], "direction": [295, GAP]},
     ),
     "puertos tide gauge": (
         "Valor nulo: -9999.9\nFecha (GMT)\tNivel del mar (cm)\tMarea astronómica (cm)\n"
@@ -53,7 +53,7 @@ LAYOUTS = {
         "Dominant (peak) wave direction (degrees),Temperature (°C)\n"
         "2020-01-02T03:00:00,1.2,2.0,8.1,4.5,95,9\n2020-01-02T03:30:00,1.3,2.1,,4.6,99,9\n",
         "2020-01-02 03:00",
-        {"Hs": [1.2, 1.3], "Tp": [8.1, GAP], "Tm": [4.5, 4.6], "direction": [95, 99]},
+        {"Hs": [1.2, 1.3], "Tp": [8.1, GAP], "Tz": [4.5, 4.6], "direction": [95, 99]},
     ),
     "channel coast": (
         "Date/Time (GMT)\tLatitude\tLongitude\tFlag\tHs(Hm0)(m)\tHmax(m)\tTp(s)\tTz(Tm)(s)\t"
@@ -66,7 +66,7 @@ LAYOUTS = {
         {
             "Hs": [1.2, GAP, 1.2, 1.2, 1.2],
             "Tp": [8.1, GAP, GAP, 8.1, 8.1],
-            "Tm": [4.5, GAP, 4.5, 4.5, 4.5],
+            "Tz": [4.5, GAP, 4.5, 4.5, 4.5],
             "direction": [95, GAP, GAP, GAP, 95],
         },
     ),
@@ -105,7 +105,13 @@ LAYOUTS = {
         "2020-01-02 03:00:00;1.1;2.0;7.0;5.0;1.2;8.1;4.5;6.5;90;95\n"
         "2020-01-02 03:30:00;1.1;2.0;7.0;5.0;999.999;999.999;4.6;6.5;90;99\n",
         "2020-01-02 03:00",
-        {"Hs": [1.2, GAP], "Tp": [8.1, GAP], "Tm": [4.5, 4.6], "direction": [95, 99]},
+        {
+            "Hs": [1.2, GAP],
+            "Tp": [8.1, GAP],
+            "Tz": [4.5, 4.6],
+            "Tm10": [6.5, 6.5],
+            "direction": [95, 99],
+        },
     ),
     "refmar": (
         "# Station : EXEMPLE\n# Longitude : -4.49\n# Fuseau horaire : UTC\n# Unité : m\n"
@@ -118,7 +124,7 @@ LAYOUTS = {
         "Date/Time (AEST),Hs (m),Hmax (m),Tz (s),Tp (s),Peak Direction (degrees),SST (degrees C)\n"
         "2020-01-01T05:00,1.2,2,4.5,8.1,95,25\n2020-01-01T05:30,-99.9,2,4.6,8.2,99,25\n",
         "2019-12-31 19:00",
-        {"Hs": [1.2, GAP], "Tp": [8.1, 8.2], "Tm": [4.5, 4.6], "direction": [95, 99]},
+        {"Hs": [1.2, GAP], "Tp": [8.1, 8.2], "Tz": [4.5, 4.6], "direction": [95, 99]},
     ),
     "australian sea level": (
         " Date & UTC Time,Sea Level,Water Temperature,Residuals,Wind Direction,Example Bay\n"
@@ -155,7 +161,7 @@ LAYOUTS = {
         {
             "Hs": [0.99, 1.3, GAP],
             "Tp": [8.1, GAP, GAP],
-            "Tm": [4.5, 4.6, GAP],
+            "Tz": [4.5, 4.6, GAP],
             "direction": [95, 99, GAP],
         },
     ),
@@ -180,7 +186,7 @@ LAYOUTS = {
         "site_name,TIME,TIME_quality_control,WHTH,WMXH,WPMH,WPPE,WPDI,WSSH,WAVE_quality_control\n"
         "B,2020-01-02T03:00:00Z,1,1.1,2,5,9,100,1.2,1\nB,2020-01-02T04:00:00Z,1,9,9,5,9,100,9,4\n",
         "2020-01-02 03:00",
-        {"Hs": [1.2, GAP], "Tp": [9, GAP], "Tm": [5, GAP], "direction": [100, GAP]},
+        {"Hs": [1.2, GAP], "Tp": [9, GAP], "Tz": [5, GAP], "direction": [100, GAP]},
     ),
     "french words": (
         "Date (TU);Hauteur de houle (m);Direction de provenance (°);Qualité\n"
@@ -205,7 +211,7 @@ LAYOUTS = {
         "A;Hm0;cm;01-07-2022;12:10:00;999999999;Hiaat waarde\r"
         "A;Tm02;s;01-07-2022;12:00:00;4,5;Normale waarde\r",
         "2022-07-01 11:00",
-        {"Hs": [1.2, GAP], "Tm": [4.5, GAP]},
+        {"Hs": [1.2, GAP], "Tz": [4.5, GAP]},
     ),
     "co-ops": (
         '"Date","Time (GMT)","Predicted (ft)","Preliminary (ft)","Verified (ft)"\n'
