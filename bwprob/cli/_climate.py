@@ -44,6 +44,7 @@ def climate(
     Prints what was read, the storms and the return levels, and writes a report with the
     diagnostics. Most files need no option; where one is ambiguous, the error names the option.
     """
+    from bwprob.climate import StormFit
     from bwprob.records import read_record
     from bwprob.report._climate import by_file, climate_report, record_table
     from bwprob.report._document import Table, heard
@@ -73,9 +74,8 @@ def climate(
         save(report, path)
     unit = f" ({fit.unit})" if fit.unit else ""
     tables = [Table(f"Return levels{unit}, with 95% intervals", fit.return_levels())]
-    if (storms := getattr(fit, "storms", None)) is not None:
-        largest = storms.nlargest(5, fit.name).drop(columns=["start", "end"])
-        tables.insert(0, Table("The largest storms (duration in hours)", largest))
+    if isinstance(fit, StormFit):
+        tables.insert(0, Table(*fit._largest(5)))
     finish(report, path, tables, as_json=as_json)
 
 

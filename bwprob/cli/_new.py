@@ -85,12 +85,12 @@ def _sea(records: tuple[str, ...], reading: dict[str, Any], study: Path) -> dict
         "files": [json.dumps(_from(study, path), ensure_ascii=False) for path in paths_of(records)],
         "keywords": "".join(f", {key}={value!r}" for key, value in reading.items()),
         "threshold": fit.threshold,
-        "period": bool({"Tm", "Tp"} & variables.keys()),
+        "period": bool({"Tm", "Tp", "Tz", "Tm10"} & variables.keys()),
         "duration": "duration" in variables,
-        "surge": "surge" in variables,
+        "mean_level": fit.mean_level,
         # A first guess at the cross-section, in proportion to the 100-year wave.
         "Dn50": max(round(0.34 * Hs, 1), 0.1),
-        "crest": round(1.6 * Hs + 1, 1),
+        "crest": round(1.6 * Hs + 1 + (fit.mean_level or 0), 1),
     }
 
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from bwprob.climate._record import WAVE_PERIODS
 from bwprob.climate._regressions import (
     Direction,
     Duration,
@@ -24,6 +26,8 @@ from bwprob.model import derived
 _LABELS = {
     "Tp": "peak period",
     "Tm": "mean period",
+    "Tz": "zero-crossing period",
+    "Tm10": "spectral period",
     "duration": "time above the threshold",
     "equivalent_duration": "time at the peak that does the storm's damage",
     "surge": "water level above its mean",
@@ -36,7 +40,9 @@ class Companions:
     peak: str
     laws: dict[str, Regression | Direction] = field(default_factory=dict)
     points: dict[str, tuple[FloatArray, FloatArray]] = field(default_factory=dict)
-    periods_rho: float | None = None  # the correlation of the scatter of Tp with that of Tm
+    # The periods that are a fixed multiple of Tm, as when a record's Tm only repeats its Tz.
+    ratios: dict[str, float] = field(default_factory=dict)
+    periods_copula: NormalCopula | None = None  # joins the scatter of the other periods
     # What is doubtful about one variable: only a study that reads it repeats these.
     remarks: dict[str, list[Notice]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -45,18 +51,26 @@ class Companions:
     def regressions(self) -> dict[str, Regression]:
         return {name: law for name, law in self.laws.items() if isinstance(law, Regression)}
 
-    def declarations(self) -> tuple[dict[str, Any], list[Any]]:
-        """The event variables, each with its scatter, and the copulas among them."""
+    def declarations(
+        self, unless_given: Mapping[str, Mapping[str, Notice]]
+    ) -> tuple[dict[str, Any], list[Any]]:
+        """The event variables, each with its scatter, and the copulas among them.
+
+        ``unless_given`` holds, by variable, the notices that a study ends by giving a quantity.
+        """
         variables: dict[str, Any] = {}
         for name, law in self.laws.items():
             if name == "equivalent_duration":
                 variables[name] = _equivalent_link(self.peak, law, self.laws["duration"])
                 continue
+            if name in self.ratios:
+                variables[name] = _multiple_of_Tm(name, self.ratios[name])
+                continue
             variables[f"{name}_scatter"] = Normal(0, 1, label=f"scatter of {name}, as a score")
-            variables[name] = _link(self.peak, name, law, self.remarks[name])
-        if self.periods_rho is None:
-            return variables, []
-        return variables, [NormalCopula("Tp_scatter", "Tm_scatter", rho=self.periods_rho)]
+            variables[name] = _link(
+                self.peak, name, law, self.remarks[name], unless_given.get(name, {})
+            )
+        return variables, [self.periods_copula] if self.periods_copula else []
 
     def table(self) -> pd.DataFrame:
         rows = {
@@ -73,15 +87,31 @@ class Companions:
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("variable")
 
 
-def _link(peak: str, name: str, law: Regression | Direction, remarks: list[Notice]) -> Any:
+def _link(
+    peak: str,
+    name: str,
+    law: Regression | Direction,
+    remarks: list[Notice],
+    unless_given: Mapping[str, Notice],
+) -> Any:
     def link(self: Any, x: Any) -> FloatArray:
-        for notice in remarks:
+        for notice in (*remarks, *(text for key, text in unless_given.items() if key not in x)):
             remark(notice, notice.kind)
         return law(getattr(x, peak), getattr(x, f"{name}_scatter"))
 
     link.__name__ = name
     unit = law.unit if isinstance(law, Regression) else "deg"
     return derived(link, unit=unit, label=_LABELS[name])
+
+
+def _multiple_of_Tm(name: str, ratio: float) -> Any:
+    """One measurement has one scatter, and a Tm that the study sets moves this period too."""
+
+    def period(self: Any, x: Any) -> Any:
+        return ratio * x.Tm
+
+    period.__name__ = name
+    return derived(period, unit="s", label=_LABELS[name])
 
 
 def _equivalent_link(peak: str, law: Regression | Direction, whole: Regression | Direction) -> Any:
@@ -97,7 +127,7 @@ def _equivalent_link(peak: str, law: Regression | Direction, whole: Regression |
 
 
 def is_wave_height(name: str, peaks: FloatArray) -> bool:
-    return name not in ("level", "surge", "Tp", "Tm") and bool(peaks.min() > 0)
+    return name not in ("level", "surge", *WAVE_PERIODS) and bool(peaks.min() > 0)
 
 
 def companions(storms: pd.DataFrame, peak: str, threshold: float, *, surge: bool) -> Companions:
@@ -105,13 +135,13 @@ def companions(storms: pd.DataFrame, peak: str, threshold: float, *, surge: bool
     heights = storms[peak].to_numpy()
     # Wave periods say nothing of a peak that is not a wave height.
     waves = is_wave_height(peak, heights)
-    names = ["Tp", "Tm"] * waves + ["duration", "equivalent_duration"]
+    names = [*WAVE_PERIODS] * waves + ["duration", "equivalent_duration"]
     names += ["surge"] * surge + ["direction"] * waves
     for name in names:
         if name == peak or name not in storms:
             continue
         values = storms[name].to_numpy()
-        valid = values > 0 if name in ("Tp", "Tm") else ~np.isnan(values)
+        valid = values > 0 if name in WAVE_PERIODS else ~np.isnan(values)
         x, y = heights[valid], values[valid]
         if len(x) < FEWEST:
             found.notes.append(
@@ -147,17 +177,38 @@ def companions(storms: pd.DataFrame, peak: str, threshold: float, *, surge: bool
         else:
             found.laws[name] = (Surge if name == "surge" else Period).fit(x, y)
         found.notes += map(str, remarks)
-    found.periods_rho = _periods_rho(storms, found)
+    found.ratios = _fixed_ratios(storms, found)
+    found.periods_copula = _periods_copula(storms, found)
     return found
 
 
-def _periods_rho(storms: pd.DataFrame, found: Companions) -> float | None:
-    if not {"Tp", "Tm"} <= found.laws.keys():
+def _fixed_ratios(storms: pd.DataFrame, found: Companions) -> dict[str, float]:
+    ratios = {}
+    for name in ("Tz", "Tm10"):
+        if {name, "Tm"} <= found.laws.keys():
+            ratio = (storms[name] / storms["Tm"])[(storms[name] > 0) | (storms["Tm"] > 0)]
+            if np.allclose(ratio, ratio.iloc[0], rtol=1e-9, atol=0):
+                ratios[name] = float(ratio.iloc[0])
+    return ratios
+
+
+def _periods_copula(storms: pd.DataFrame, found: Companions) -> NormalCopula | None:
+    """The correlation of the periods' scatter, for each pair from the storms that have both."""
+    names = [name for name in WAVE_PERIODS if name in found.laws and name not in found.ratios]
+    scatter = pd.DataFrame(
+        {
+            f"{name}_scatter": np.log(
+                storms[name].where(storms[name] > 0) / found.laws[name](storms[found.peak], 0)
+            )
+            for name in names
+        }
+    )
+    scatter = scatter.loc[:, scatter.std() >= 1e-9]
+    rho = scatter.corr(min_periods=FEWEST).fillna(0).to_numpy(copy=True)
+    np.fill_diagonal(rho, 0)
+    if not rho.any():
         return None
-    both = storms[(storms["Tp"] > 0) & (storms["Tm"] > 0)]
-    if len(both) < FEWEST:
-        return None
-    a, b = (np.log(both[name] / found.laws[name](both[found.peak], 0)) for name in ("Tp", "Tm"))
-    if min(a.std(), b.std()) < 1e-9:
-        return None
-    return float(np.clip(np.corrcoef(a, b)[0, 1], -0.99, 0.99))
+    # Pairs from different storms may contradict each other, and two periods may be all but tied.
+    # Shrinking towards independence until the least eigenvalue is 0.01 mends both.
+    rho = rho * min(1, -0.99 / np.linalg.eigvalsh(rho)[0]) + np.eye(len(rho))
+    return NormalCopula(*scatter.columns, rho=float(rho[0, 1]) if len(rho) == 2 else rho)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from bwprob.climate._record import (
     HOUR,
+    WAVE_PERIODS,
     YEAR,
     Record,
     Span,
@@ -26,9 +27,9 @@ from bwprob.climate._record import (
 )
 from bwprob.core import FloatArray, IntArray, Notice, RecordError, announce, unique
 
-_AT_THE_PEAK = ("Hs", "Tp", "Tm", "direction", "level")
+_AT_THE_PEAK = ("Hs", *WAVE_PERIODS, "direction", "level")
 # Van der Meer's damage adds as S^2, which grows with N Hs^7.5 under plunging waves of one period.
-# His other branches and the other damage laws are steeper, so for them this errs on the safe side.
+# His other branch and the other damage formulas are steeper, so for them this is on the safe side.
 _DAMAGE_POWER = 7.5
 
 

@@ -21,6 +21,7 @@ else:
     Record = pd.DataFrame | pd.Series
 Span: TypeAlias = str | float | datetime.timedelta
 
+WAVE_PERIODS = ("Tp", "Tm", "Tz", "Tm10")
 HOUR = 3600.0
 YEAR = 8766 * HOUR
 _SECONDS = {"s": 1, "sec": 1, "second": 1, "min": 60, "minute": 60, "d": 86400, "day": 86400}

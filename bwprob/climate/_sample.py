@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bwprob.climate._record import YEAR, clock, notices_of
+from bwprob.climate._record import WAVE_PERIODS, YEAR, clock, notices_of
 from bwprob.core import FloatArray, Notice, RecordError, quoted
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ else:
     Extremes = ArrayLike | pd.Series | pd.DataFrame
 
 FEWEST = 5
-UNITS = {"Hs": "m", "level": "m", "surge": "m", "Tp": "s", "Tm": "s"}
+UNITS = {"Hs": "m", "level": "m", "surge": "m", **dict.fromkeys(WAVE_PERIODS, "s")}
 
 
 @dataclass(frozen=True, eq=False)

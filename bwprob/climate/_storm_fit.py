@@ -63,6 +63,7 @@ class StormFit(Fit):
     sector: tuple[float, float] | None
     storms: pd.DataFrame
     copula: CopulaFit | None
+    mean_level: float | None = None
     _uncertainty: bool
     _companions: Companions
     _surge: Fit | None  # its own margin, where the copula joins it to the peak
@@ -90,10 +91,11 @@ class StormFit(Fit):
     def to_events(self, name: str | None = None, *, uncertainty: bool = False) -> Events:
         name = name or self.name
         rate, variables, given = self._margin(name, uncertainty=uncertainty)
-        others, copulas = replace(self._companions, peak=name).declarations()
+        datum = {"water_level": _datum_notice(self.mean_level)}
+        others, copulas = replace(self._companions, peak=name).declarations({"surge": datum})
         if self._surge is not None and self.copula is not None:
             _, surge, more = self._surge._margin("surge", uncertainty=uncertainty, rate=False)
-            others, given = others | surge, given | more
+            others["surge"], given = surge["surge"]._noting(datum), given | more
             copulas.append(self.copula._joining(name, "surge"))
         return declared(self, rate, variables | others, given, copulas)
 
@@ -123,13 +125,24 @@ class StormFit(Fit):
             f"{text}, 100-year {self.name} {self._model.levels(self._exceedance(100))[0]:.4g}{unit}"
         )
 
+    @property
+    def _storm_units(self) -> str:
+        """What the caption of a table of storms must say."""
+        zone = pd.DatetimeIndex(self.storms.index).tz
+        unknown = zone is None or (self.storms.attrs.get("timezone_assumed") and str(zone) == "UTC")
+        return f"times {'as in the record' if unknown else f'in {zone}'}, duration in hours"
+
+    def _largest(self, count: int) -> tuple[str, pd.DataFrame]:
+        largest = self.storms.nlargest(count, self.name).drop(columns=["start", "end"])
+        return f"The largest storms ({self._storm_units})", largest
+
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = super()._tables()
         tables[f"Regressions on {self.name}"] = self.regressions
         if self.copula is not None:
             tables |= self.copula._tables()
-        largest = self.storms.nlargest(10, self.name).drop(columns=["start", "end"])
-        tables["The largest storms (duration in hours)"] = largest
+        caption, largest = self._largest(10)
+        tables[caption] = largest
         tables["A GPD at each threshold"] = self.thresholds
         return tables
 
@@ -195,10 +208,10 @@ def fit_storms(
     inherited = list(notices_of(record))
     if level is None and column != "level" and has(record, "level"):
         level = record
-    copula = surge_fit = None
+    copula = surge_fit = mean_level = None
     if level is not None:
         inherited += notices_of(level)
-        table["surge"] = _surges(table, level, reach, notes, doubts)
+        table["surge"], mean_level = _surges(table, level, reach, notes, doubts)
         copula, surge_fit = _dependence(table, column, rate, joined=surge == "copula")
         doubts += copula.warnings if copula and surge_fit else ()
     elif surge == "copula":
@@ -214,6 +227,7 @@ def fit_storms(
         sector=sector,
         storms=table,
         copula=copula,
+        mean_level=mean_level,
         _uncertainty=uncertainty,
         _companions=others,
         _surge=surge_fit,
@@ -323,7 +337,8 @@ def _record_warnings(table: pd.DataFrame, seen: Observed, threshold: float) -> l
 
 def _surges(
     table: pd.DataFrame, level: Record, reach: float, notes: list[str], doubts: list[Notice]
-) -> pd.Series[float]:
+) -> tuple[pd.Series[float], float | None]:
+    """Each storm's surge, and the mean level that was taken out of it, if any."""
     name = "surge" if has(level, "surge") else "level"
     highest, unsure = near(table, level, name, reach)
     if highest.isna().all():
@@ -332,22 +347,42 @@ def _surges(
             "time, or leave the levels out."
         )
     doubts += unsure
-    levels = column_of(level, name)
-    mean = 0.0 if name == "surge" else np.average(levels.values, weights=coverage(levels.times)[0])
     text = f"The surge is the highest {name} within {reach / HOUR:g} h of each peak"
-    if name == "level":
-        text += (
-            f", less the mean level of {mean:.3f} m. It includes any tide in the record, so do "
-            "not add the tide again"
+    if name == "surge":
+        notes.append(f"{text}.")
+        return highest, None
+    levels = column_of(level, name)
+    mean = float(np.average(levels.values, weights=coverage(levels.times)[0]))
+    notes.append(
+        f"{text}, less the mean level of {mean:.3f} m. It includes any tide in the record, so a "
+        "study's water_level is the mean level on the datum of its drawings, and not a high "
+        "water."
+    )
+    return highest - mean, mean
+
+
+def _datum_notice(mean_level: float | None) -> Notice:
+    """What a result that reads the surge says if its study has no ``water_level``."""
+    if mean_level is None:
+        text = (
+            "The surge comes from a column of surges, which holds neither the mean level nor the "
+            "tide. Give water_level, the level without surge on the datum of the structure."
         )
-    notes.append(f"{text}.")
-    return highest - mean
+    else:
+        mean = f"{round(mean_level, 2) + 0:.2f}"
+        text = (
+            f"The gauge's mean level of {mean} m was taken out of the surge, and the study gives "
+            "no water_level, so its mean water stands at 0 m. If the structure's levels are on "
+            f"the gauge's datum, set water_level = {mean}. If they are above mean sea level, set "
+            "water_level = 0."
+        )
+    return Notice(text, "assumption")
 
 
 def _dependence(
     table: pd.DataFrame, column: str, rate: float, *, joined: bool
 ) -> tuple[CopulaFit | None, Fit | None]:
-    """The copula of peak and surge and, if it is to join them, the surge's own law."""
+    """The copula of peak and surge and, if it is to join them, the surge's own distribution."""
     pairs = table[[column, "surge"]].dropna()
     if not joined and (len(pairs) < 10 or pairs.nunique().min() < 3):
         return None, None

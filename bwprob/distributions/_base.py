@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from bwprob.core import FloatArray, StudyError, quoted, suggestion
+from bwprob.core import FloatArray, Notice, StudyError, quoted, suggestion
 from bwprob.distributions._parameters import (
     Parameter,
     Reader,
@@ -47,6 +47,8 @@ class Distribution(ABC):
 
     _variate: ClassVar[Variate] = NORMAL
     _positive: ClassVar[tuple[str, ...]] = ()
+    # Notices that the results on this variable carry, each unless the study gives that quantity.
+    _unless_given: tuple[tuple[str, Notice], ...] = ()
 
     def __init__(self, parameters: Mapping[str, object], options: Mapping[str, Any]) -> None:
         law = type(self).__name__
@@ -213,10 +215,15 @@ class Distribution(ABC):
         other._names = tuple(map(rename, self._names))
         return other
 
+    def _noting(self, unless_given: Mapping[str, Notice]) -> Self:
+        other = copy.copy(self)
+        other._unless_given = tuple(unless_given.items())
+        return other
+
     def _no_arithmetic(self, other: object = None) -> NoReturn:
         raise StudyError(
-            f"{self!r} is a law, not a value, so it takes no part in arithmetic. Give it a name, "
-            "and compute with x.name in a method marked @bw.derived."
+            f"{self!r} is a distribution, not a value, so it takes no part in arithmetic. Give it "
+            "a name, and compute with x.name in a method marked @bw.derived."
         )
 
     __add__ = __sub__ = __mul__ = __truediv__ = __pow__ = __neg__ = _no_arithmetic

@@ -270,6 +270,8 @@ def _doubts(
             f"{name!r} takes one point at a time, which is right but slow. To vectorise it, use "
             "np.where for if, np.maximum for max and np.sqrt for math.sqrt; or pass workers=.",
         )
+    for name, variable in model.variables.items():
+        yield from ((name, t) for key, t in variable.law._unless_given if not model.has(key))
     for group_name, group in model.groups.items():
         members = [name for name, v in model.variables.items() if v.group == group_name]
         for text in group.fit.warnings if group.fit is not None else ():

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bwprob.climate import UNITS, Fit
+from bwprob.climate import UNITS, Fit, StormFit
 from bwprob.core import Result, axes, plain, to_error
 from bwprob.report._document import Answer, Block, Figure, Report, Table, Text, shown
 
@@ -64,8 +64,8 @@ def climate_report(record: pd.DataFrame, fit: Fit, command: str) -> Report:
         report.data |= {key: value for key, value in fit.to_dict().items() if key != "warnings"}
         blocks += fit_blocks(fit, notes)
     report.add("The fit", blocks)
-    if (storms := getattr(fit, "storms", None)) is not None:
-        report.add("The storms", [Table("All storms (duration in hours)", storms)])
+    if isinstance(fit, StormFit):
+        report.add("The storms", [Table(f"All storms ({fit._storm_units})", fit.storms)])
     return report
 
 

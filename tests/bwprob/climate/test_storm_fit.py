@@ -10,7 +10,7 @@ from scipy import signal, stats
 
 import bwprob as bw
 from bwprob.climate import fit_storms
-from bwprob.models import RockArmour
+from bwprob.models import Overtopping, RockArmour
 from tests.bwprob.climate.seas import hourly, sea
 
 CARRIED = ["Hs", "Tp", "Tm", "duration", "surge", "direction"]
@@ -246,3 +246,90 @@ def test_the_report_gets_every_table_and_figure(fitted):
     plain = json.loads(json.dumps(fitted.to_dict(), allow_nan=False))
     assert len(plain["storms"]) == plain["n"] == 162
     assert plain["return_levels"][-1]["level"] == fitted.return_level(100)
+
+
+def quay(events):
+    class Quay(Overtopping, bw.Study):
+        storms = events
+        crest_level, gamma_f, q_max = 9.0, 0.4, 0.01
+
+    return Quay
+
+
+def about_the_datum(result):
+    return [notice for notice in result.warnings if "water_level" in notice]
+
+
+@pytest.mark.parametrize("surge", ["regression", "copula"])
+def test_results_name_the_mean_level_until_the_study_gives_a_water_level(record, surge):
+    gauge = record[["level"]] + 4
+    result = fit_storms(record[["Hs", "Tm"]], threshold=3, level=gauge, surge=surge)
+    assert result.mean_level == approx(gauge["level"].mean())
+    Quay = quay(result.events)
+    (notice,) = about_the_datum(Quay().form())
+    assert notice.kind == "assumption"
+    assert f"mean level of {gauge['level'].mean():.2f} m" in notice
+    assert about_the_datum(reading(result.events.rename(surge="rise"), ["rise"]).monte_carlo(n=100))
+    assert not about_the_datum(reading(result.events, ["Hs"]).monte_carlo(n=100))
+    for given in ({"water_level": 0}, {"water_level": bw.Normal(4, 0.1)}, {"surge": 0.5}):
+        assert not about_the_datum(Quay(**given).form())
+    # With the mean level put back, the storms' water is that which the gauge saw.
+    seen = bw.climate.highest_near(result.storms, gauge, within="12h")
+    drawn = Quay(water_level=result.mean_level).sample(4000)["still_water"]
+    assert drawn.mean() == approx(seen.mean(), abs=0.02)
+
+
+def test_a_column_of_surges_is_said_to_lack_the_mean_level_and_the_tide(record):
+    result = fit_storms(
+        record[["Hs", "Tm"]], threshold=3, level=record[["level"]].set_axis(["surge"], axis=1)
+    )
+    assert result.mean_level is None
+    assert "nor the tide" in about_the_datum(quay(result.events)().form())[0]
+
+
+def test_all_four_periods_come_back_with_their_correlations(record):
+    rng = np.random.default_rng(1)
+    more = record.assign(
+        Tz=0.93 * record["Tm"] * rng.lognormal(0, 0.02, len(record)),
+        Tm10=0.9 * record["Tp"] * rng.lognormal(0, 0.03, len(record)),
+    )
+    result, names = fit_storms(more, threshold=3), ["Tp", "Tm", "Tz", "Tm10"]
+    drawn, seen = reading(result.events, names).sample(10_000)[names], result.storms[names]
+    assert list(drawn.mean()) == approx(list(seen.mean()), rel=0.01)
+    assert drawn.corr().to_numpy() == approx(seen.corr().to_numpy(), abs=0.03)
+
+
+def test_periods_that_are_never_measured_together_still_make_a_study(record):
+    parts = np.arange(len(record)) * 3 // len(record)
+    noise = record["Tm"] / (4.2 * record["Hs"] ** 0.4)
+    patchy = record[["Hs"]].assign(  # each pair is tied, in a way that no three can be
+        Tp=(1.2 * record["Tm"]).where(parts != 0),
+        Tm=record["Tm"].where(parts != 1),
+        Tm10=(1.1 * record["Tm"] / noise ** (2 * parts)).where(parts != 2),
+    )
+    result, names = fit_storms(patchy, threshold=3), ["Tp", "Tm", "Tm10"]
+    drawn = reading(result.events, names).sample(4000)[names]
+    assert list(drawn.mean()) == approx(list(result.storms[names].mean()), rel=0.03)
+
+
+def test_a_mean_period_that_repeats_tz_is_one_measurement_with_it(record):
+    events = fit_storms(record[["Hs", "Tm"]].assign(Tz=record["Tm"]), threshold=3).events
+    study = reading(events, ["Tm", "Tz"])
+    drawn = study.sample(100)
+    assert list(drawn["Tz"]) == list(drawn["Tm"])
+    assert study.replace(Tm=8).evaluate()["Tz"] == 8
+
+
+@pytest.mark.parametrize(
+    ("zone", "words"),
+    [
+        ("UTC", "in UTC"),
+        ("Australia/Brisbane", "in Australia/Brisbane"),
+        (None, "as in the record"),
+    ],
+)
+def test_the_table_of_largest_storms_names_its_clock(record, zone, words):
+    waves = record[["Hs"]].tz_convert(zone)
+    caption, table = fit_storms(waves, threshold=3)._largest(3)
+    assert f"times {words}" in caption
+    assert str(table.index[0]) == str(waves["Hs"].idxmax())
