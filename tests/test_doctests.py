@@ -2,6 +2,7 @@
 
 import doctest
 
+import matplotlib.pyplot as plt
 import pytest
 
 from docs.generate._api import modules
@@ -25,4 +26,5 @@ def test_the_examples_give_what_they_show(name, tmp_path, monkeypatch):
     runner, report = doctest.DocTestRunner(verbose=False), []
     for test in EXAMPLES[name]:
         runner.run(test, out=report.append)
+        plt.close("all")
     assert not runner.failures, "".join(report)

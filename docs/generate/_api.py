@@ -15,6 +15,7 @@ import bwprob as bw
 from bwprob.core._result import Result
 from bwprob.distributions._base import Distribution
 from docs.generate._markdown import page, table
+from docs.generate._numpydoc import described, markdown, sections
 
 _INTRODUCTION = """\
 Everything that is public. This page is generated from the code. `bw` is `import bwprob as bw`.
@@ -45,7 +46,7 @@ def api() -> str:
     public = [m for m in everything if "._" not in m.__name__ and m.__name__ != "bwprob.cli"]
     shown: list[object] = [bw.Study]
     blocks = ["## Study", *_describe("bw.Study", bw.Study)]
-    for name, member in _members(bw.Study):
+    for name, member in members(bw.Study):
         blocks += [f"### Study.{name}", *_describe(f"study.{name}", member)]
     for module in public:
         prefix = module.__name__.replace("bwprob", "bw", 1)
@@ -57,20 +58,23 @@ def api() -> str:
                 continue
             shown.append(value)
             entries += [f"### {name}", *_entry(f"{prefix}.{name}", value)]
-        blocks += [f"## {module.__name__}", _doc(module).split("\n\n")[0], *entries] * bool(entries)
+        blocks += [f"## {module.__name__}", markdown(module).split("\n\n")[0], *entries] * bool(
+            entries
+        )
     blocks += ["## Every distribution", _methods(Distribution)]
     results = _results(everything, page(*blocks), public)
     blocks += [
         "## Results",
-        "A result is a frozen dataclass. Each has `warnings`, a tuple of sentences, and:",
+        "A result is a frozen dataclass. Each has `warnings`, a tuple of [notices](#notice), "
+        "and these methods.",
         _methods(Result),
     ]
     for result in results:
         parents = [
             f"[{b.__name__}](#{b.__name__.lower()})" for b in result.__bases__ if b in results
         ]
-        blocks += [f"### {result.__name__}", _doc(result)]
-        blocks += [f"It has all of {parent}, and:" for parent in parents]
+        blocks += [f"### {result.__name__}", markdown(result)]
+        blocks += [f"It also has all of {parent}." for parent in parents]
         blocks += [_fields(result), _methods(result)]
     formulas = (
         "The formulas, such as `bw.models.armour.hudson`, have [their own page](formulas.md)."
@@ -108,12 +112,12 @@ def _entry(name: str, value: Any) -> list[str]:
             return [table(["Key", "Value"], ((f"`{k!r}`", v) for k, v in value.items()))]
         return [f"`{value!r}`"]
     if issubclass(value, bw.Mode | bw.Study | BaseException | bw.Values):
-        return [_doc(value), _methods(value)]
+        return [markdown(value), _methods(value)]
     return [*_describe(name, value), _methods(value)]
 
 
 def _describe(name: str, value: Any) -> list[str]:
-    return [f"```text\n{_signature(name, value, width=90)}\n```", _doc(value)]
+    return [f"```text\n{_signature(name, value, width=90)}\n```", markdown(value)]
 
 
 def _signature(name: str, value: Any, width: int = 1000) -> str:
@@ -143,15 +147,7 @@ def _returns(function: Any) -> str | None:
     return None if text == "Any" else text
 
 
-def _doc(value: Any) -> str:
-    text = inspect.cleandoc(value.__doc__ or "")
-    if text.startswith(f"{getattr(value, '__name__', '')}("):  # made up by @dataclass
-        return ""
-    text = re.sub(r"::$", ":", text, flags=re.M)
-    return re.sub(r"^>>> .*(?:\n.+)*", r"```pycon\n\g<0>\n```", text, flags=re.M)
-
-
-def _members(cls: type, *, inherited: bool = True) -> Iterator[tuple[str, Any]]:
+def members(cls: type, *, inherited: bool = True) -> Iterator[tuple[str, Any]]:
     for base in cls.__mro__[:-1] if inherited else (cls,):
         for name, member in vars(base).items():
             if isinstance(member, classmethod):
@@ -163,18 +159,23 @@ def _members(cls: type, *, inherited: bool = True) -> Iterator[tuple[str, Any]]:
 
 
 def _methods(cls: type) -> str:
-    """A list of the class's own methods and properties, less plain overrides and sections."""
-    lines = []
-    for name, member in _members(cls, inherited=False):
-        about = " ".join(_doc(member).split("```")[0].split())
-        if about or not any(hasattr(base, name) for base in cls.__bases__):
-            call = _signature(name, member) if callable(member) else name
-            if "(report)" not in call:
-                lines.append(f"- `{call}`" + f": {about}" * bool(about))
-    return "\n".join(lines)
+    """The class's properties as a list, then its methods; less plain overrides and sections."""
+    lines, blocks = [], []
+    for name, member in members(cls, inherited=False):
+        about = markdown(member)
+        if not about and any(hasattr(base, name) for base in cls.__bases__):
+            continue
+        if not callable(member):
+            summary = " ".join(sections(member.__doc__)[""].split(">>>")[0].split())
+            lines.append(f"- `{name}`" + f": {summary}" * bool(summary))
+        elif "(report)" not in _signature(name, member):
+            blocks += [f"#### {cls.__name__}.{name}", *_describe(name, member)]
+    return page("\n".join(lines), *blocks).strip("\n")
 
 
 def _fields(cls: type) -> str:
+    """The fields that the docstring does not describe."""
+    told = described(cls.__doc__, "Attributes", "Parameters")
     source = inspect.getsource(cls)
     lines = source.splitlines()
     definition: Any = ast.parse(source).body[0]
@@ -182,6 +183,7 @@ def _fields(cls: type) -> str:
         (f"`{name}`", ast.unparse(node.annotation), lines[node.lineno - 1].partition("  # ")[2])
         for node in definition.body
         if isinstance(node, ast.AnnAssign) and (name := ast.unparse(node.target))[0] != "_"
+        if name not in told
     ]
     if not any(note for *_, note in rows):
         return table(["Field", "Type"], (row[:2] for row in rows)) if rows else ""
