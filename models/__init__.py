@@ -17,6 +17,7 @@ from bwprob.models import (
 )
 from bwprob.models._catalogue import catalogue
 from bwprob.models._formula import Formula, formula, out_of_range
+from bwprob.models._numerics import G as G, Real as Real
 from bwprob.models.modes._ageing import CubeDamage, MelbyDamage, RockDamage
 from bwprob.models.modes._armour import (
     AccropodeArmour,

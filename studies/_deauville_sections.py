@@ -10,12 +10,10 @@ import numpy as np
 import pandas as pd
 
 import bwprob as bw
-from bwprob.core import COLOURS, GREY, plain
+from bwprob.core import COLOURS, GREY, collecting, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from bwprob.design._optimum import Optimum
 
 Studies = Mapping[str, Any]
 
@@ -38,9 +36,12 @@ _ASSUMPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def optimum(study: Any, options: Mapping[str, Any]) -> Optimum:
-    found: Optimum = study.optimise(study.bounds, **{"annual_pf_max": _limit(study), **options})
-    return found
+def optimum(study: Any, options: Mapping[str, Any]) -> Any:
+    return study.optimise(study.bounds, **{"annual_pf_max": _limit(study), **options})
+
+
+def _spelt(best: Any) -> str:
+    return ", ".join(f"{name} = {size:.3g} m" for name, size in best.design.items())
 
 
 def _limit(study: Any) -> float:
@@ -58,7 +59,7 @@ def _over_the_years(study: Any, report: bw.ReportContext) -> Any:
 
 def upgrades(studies: Studies, report: bw.ReportContext) -> Iterator[object]:
     studies = {name: _over_the_years(study, report) for name, study in studies.items()}
-    found: dict[str, Optimum] = {}
+    found: dict[str, Any] = {}
     for name, study in studies.items():
         try:
             found[name] = optimum(study, _options(report))
@@ -78,7 +79,7 @@ def upgrades(studies: Studies, report: bw.ReportContext) -> Iterator[object]:
 
 
 def _levels(
-    studies: Studies, found: Mapping[str, Optimum], report: bw.ReportContext
+    studies: Studies, found: Mapping[str, Any], report: bw.ReportContext
 ) -> Iterator[object]:
     yield (
         "Level II beside level III",
@@ -102,7 +103,7 @@ def _levels(
             },
             pd.Index(grid[constant], name=constant),
         )
-        rows[name] = {"design": found[name]._spelt(), **curves[name].loc[size].to_dict()}
+        rows[name] = {"design": _spelt(found[name]), **curves[name].loc[size].to_dict()}
     yield "The yearly probability at each optimum", _frame(rows)
     for name, curve in curves.items():
         yield (
@@ -113,15 +114,14 @@ def _levels(
 
 def _first_order(study: Any, grid: Mapping[str, Any], mode: str) -> Any:
     """FORM's probability of one mode, without the warnings that the comparison makes plain."""
-    from bwprob.design._sweep import sweep
-
-    table = sweep(study._model, study._rebuilt, grid, mode, method="form")
+    with collecting():
+        table = study.sweep(grid, mode, method="form")
     # A mode that cannot fail has no design point, and an infinite beta.
     return table["pf"].where(table["converged"] | (table["beta"] > 7)).to_numpy()
 
 
 def _other_cases(
-    studies: Studies, found: Mapping[str, Optimum], report: bw.ReportContext
+    studies: Studies, found: Mapping[str, Any], report: bw.ReportContext
 ) -> Iterator[object]:
     def row(name: str, changes: Mapping[str, Any]) -> dict[str, Any]:
         study = studies[name]
@@ -134,7 +134,7 @@ def _other_cases(
             "the limit on pf" if best.on_constraint else "a bound" if best.on_bounds else "cost"
         )
         return {
-            "design": best._spelt(),
+            "design": _spelt(best),
             "cost (M EUR)": best.total_cost / 1e6,
             "pf": best.pf,
             "set by": binding,

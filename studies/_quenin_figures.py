@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from scipy.special import boxcox
 
 from bwprob.core import COLOURS, GREY, FloatArray
-from bwprob.model import Pass
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,27 +20,31 @@ Drawing: TypeAlias = "Callable[[Axes], None]"
 _LABELS = {"xlabel": "Still water level (m)", "ylabel": "Offshore wave height H0 (m)"}
 
 
-def _grid(dyke: Study) -> tuple[FloatArray, FloatArray]:
+def variables(dyke: Study) -> list[str]:
+    """The random variables on which erosion depends."""
+    return list(dyke.to_openturns("erosion").distribution.getDescription())
+
+
+def _grid(dyke: Study, size: int) -> tuple[FloatArray, FloatArray]:
     """Levels and wave heights, from ordinary storms to one in some ten thousand."""
-    ends = Pass(dyke._model, dict.fromkeys(dyke._model.variables, np.zeros(2)))
-    ends.marginal_scores.update(dict.fromkeys(("level", "H0"), np.array([-2.0, 3.8])))
-    level, H0 = np.meshgrid(*(np.linspace(ends[k][0], ends[k][1], 80) for k in ("level", "H0")))
+    ends = dyke.sample(50_000)[["level", "H0"]].quantile([0.02, 0.9999])
+    level, H0 = np.meshgrid(*np.linspace(ends.iloc[0], ends.iloc[1], size).T)
     return level, H0
 
 
-def joint_return_period(dyke: Study, level: FloatArray, H0: FloatArray) -> FloatArray:
+def joint_return_period(dyke: Any, level: FloatArray, H0: FloatArray) -> FloatArray:
     """Years between storms that exceed both values."""
-    law = dyke.to_openturns("erosion").distribution
-    pair = law.getMarginal([list(law.getDescription()).index(name) for name in ("level", "H0")])
+    joint = dyke.to_openturns("erosion").distribution
+    pair = joint.getMarginal([list(joint.getDescription()).index(k) for k in ("level", "H0")])
     both = np.array(pair.computeSurvivalFunction(np.column_stack([level.ravel(), H0.ravel()])))
-    rate = dyke._model.groups["storms"].per_year
+    rate = dyke.storms.per_year
     per_year = dyke.evaluate()[rate] if isinstance(rate, str) else rate
     periods: FloatArray = 1 / (per_year * np.maximum(both, 1e-12)).reshape(level.shape)
     return periods
 
 
 def joint_periods(dyke: Study) -> Drawing:
-    level, H0 = _grid(dyke)
+    level, H0 = _grid(dyke, 80)
     periods = joint_return_period(dyke, level, H0)
 
     def draw(ax: Axes) -> None:
@@ -53,17 +57,24 @@ def joint_periods(dyke: Study) -> Drawing:
 
 
 def velocity(dyke: Study) -> Drawing:
-    level, H0 = _grid(dyke)
-    medians = dict.fromkeys(dyke._model.variables, np.zeros(1))
-    at = Pass(dyke._model, medians, given={"level": level, "H0": H0})
-    speed, margin = at.checked("velocity"), at.checked("erosion")
+    level, H0 = _grid(dyke, 300)
+    exported = dyke.to_openturns("erosion")
+    joint, given = exported.distribution, {"level": level.ravel(), "H0": H0.ravel()}
+    columns = [
+        given.get(name, joint.getMarginal(i).computeQuantile(0.5)[0])
+        for i, name in enumerate(joint.getDescription())
+    ]
+    points = np.column_stack(np.broadcast_arrays(*columns))
+    margin = np.reshape(exported.function(points), level.shape)
+    speed = dyke.evaluate()["v_crit"] - margin
 
     def draw(ax: Axes) -> None:
         if speed.max() > 0:
             filled = ax.contourf(level, H0, speed, 8, cmap="Blues")
             ax.figure.colorbar(filled, ax=ax, label="Terminal velocity (m/s)")
+        # The velocity leaves zero steeply, so its line of 0.1 m/s is where overtopping starts.
         for values, text, colour, dashes in (
-            (at["Rc"] - at["Ru2pct"], "overtopping starts", GREY, "--"),
+            (0.1 - speed, "overtopping starts", GREY, "--"),
             (margin, "erosion starts", COLOURS[1], "-"),
         ):
             if values.min() < 0 < values.max():
@@ -74,6 +85,14 @@ def velocity(dyke: Study) -> Drawing:
         ax.set(**_LABELS)
 
     return draw
+
+
+def peak(gev: Fit) -> float:
+    """The mode of a fitted GEV."""
+    loc, scale, shape = gev.parameters
+    if shape <= -1:
+        return float(loc - scale / shape)
+    return float(loc + scale * boxcox(1 / (1 + shape), shape))
 
 
 def histogram(periods: FloatArray, gev: Fit) -> Drawing:

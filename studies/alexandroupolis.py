@@ -38,7 +38,8 @@ class Alexandroupolis(bw.Study):
     The paper's 150-year series is not published, so the waves and surge here are a stand-in. Its
     return periods (overtopping 81, toe 104, armour 140 years) cannot be matched, only their order.
     The densities and the roughness are assumed. The paper prints the crest's reduction Cr without
-    EurOtop's factor 1.5, which is restored here.
+    EurOtop's factor 1.5, which is restored here. With c_Cr=1, as printed, overtopping comes three
+    times as often.
     """
 
     design_life = 100
@@ -48,6 +49,7 @@ class Alexandroupolis(bw.Study):
     Nod: bw.Quantity = bw.Constant(0.5, label="accepted damage of the toe")
     crest: bw.Quantity = bw.Constant(5.10, unit="m", label="crest level")
     Gc: bw.Quantity = bw.Constant(7.7, unit="m", label="crest width")
+    c_Cr: bw.Quantity = bw.Constant(1.5, label="factor on Gc / Hs in Cr; the paper prints 1")
     depth: bw.Quantity = bw.Constant(5.0, unit="m", label="depth at the toe")
     q_max: bw.Quantity = bw.Constant(0.005, unit="m3/s/m", label="accepted discharge")
     tide_max: bw.Quantity = bw.Constant(0.66, unit="m", label="greatest tidal range")
@@ -76,7 +78,7 @@ class Alexandroupolis(bw.Study):
     def overtopping(self, x: bw.Values) -> Any:
         Rc = np.maximum(x.crest - x.rise - x.tide_max - x.surge, 0)
         q = overtopping.eurotop2007_rubble(x.Hs, Rc, x.gamma_f, b=2.3)
-        return x.q_max - influence.crest_width(x.Hs, x.Gc) * q
+        return x.q_max - influence.crest_width(x.Hs, x.Gc * (x.c_Cr / 1.5)) * q
 
     @bw.limit_state(unit="m")
     def toe(self, x: bw.Values) -> Any:
@@ -117,7 +119,9 @@ def _by_year(study: bw.Study, years: Iterable[int]) -> tuple[pd.DataFrame, tuple
     return table, tuple(
         text
         if len(texts) == len(results)
-        else Notice(f"In {len(texts)} of {len(results)} years: {text}", text.kind)
+        else Notice(
+            f"In {len(texts)} of {len(results)} years: {text}", getattr(text, "kind", "method")
+        )
         for texts in alike.values()
         for text in [texts[max(texts)]]
     )

@@ -15,8 +15,7 @@ import pandas as pd
 
 import bwprob as bw
 from bwprob.core import COLOURS, GREY, Notice, announce, suggestion
-from bwprob.models import armour, overtopping, waves
-from bwprob.models._numerics import G, Real
+from bwprob.models import G, Real, armour, overtopping, waves
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -261,7 +260,9 @@ class Catania(bw.Case):
             yield (
                 f"The storms of {unchanged} are assumed to stay today's, because the paper does "
                 "not print its future ones. It finds that they weaken, which outweighs the rise of "
-                "the sea. Give a projection as Catania(factors=...)."
+                "the sea: its future r is 6 to 72% below today's. A rise of the sea alone gives "
+                "the opposite, and a far smaller v than the paper's 0.38 to 2.36. Give a "
+                "projection as Catania(factors=...)."
             )
         tables = {}
         for label, study in self.studies.items():

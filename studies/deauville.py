@@ -6,17 +6,13 @@ Equations carry the paper's numbers. Inputs that it does not print are labelled 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 import bwprob as bw
-from bwprob.models import armour, influence, overtopping, toe, transmission, waves
-from bwprob.models._numerics import Real
+from bwprob.models import Real, armour, influence, overtopping, toe, transmission, waves
 from bwprob.studies import _deauville_sections as sections
-
-if TYPE_CHECKING:
-    from bwprob.design._optimum import Optimum
 
 __all__ = ["Berm", "CrownWall", "Deauville", "Reef", "ThirdLayer"]
 
@@ -41,7 +37,7 @@ class _Breakwater(bw.Study):
         per_year=365, H_fit=bw.Rayleigh(-0.11, 0.45, unit="m", label="daily wave height, as fitted")
     )
     tide: bw.Quantity = bw.Constant(3.0, "m", "water depth at the toe, before rise and surge")
-    sea_level_rise: bw.Quantity = bw.Constant(0.4, "m", "rise of the sea: 0.4, 0.6 or 1.0")
+    sea_level_rise: bw.Quantity = bw.Constant(0.4, "m", "rise of the sea; the paper takes 0.4")
     crest: bw.Quantity = bw.Constant(7.0, "m", "crest over the toe")
     cot_alpha: bw.Quantity = bw.Constant(2.0, "-", "cotangent of the slope")
     stone_mass: bw.Quantity = bw.Constant(2500.0, "kg", "mass of the armour stone")
@@ -171,17 +167,19 @@ class Berm(_Sheltered):
     """A berm on the seaward slope of the Deauville breakwater."""
 
     bounds: ClassVar[Mapping[str, tuple[float, float]]] = {"B": (1.0, 20.0)}
+    with_surge = False  # add the surge to the depth h
+
     B: bw.Quantity = bw.Constant(9.8, "m", "width of the berm")
-    h: bw.Quantity = bw.Constant(1.0, "m", "depth of the berm under the storm's water level")
+    h: bw.Quantity = bw.Constant(1.0, "m", "depth of the berm under the water level")
     berm_depth: bw.Quantity = bw.Constant(4.4, "m", "water depth for the volume (assumed)")
 
     @bw.derived(unit="m", label="freeboard of the berm")
     def Rc_det(self, x: bw.Values) -> Real:
-        return -x.h
+        return -(x.h + x.surge) if self.with_surge else -x.h
 
     @bw.derived(unit="-", label="influence of the berm, eq. 23")
     def gamma_b(self, x: bw.Values) -> Real:
-        return influence.berm(x.Hs, x.h, x.B, x.B + 2 * x.cot_alpha * x.Hs)
+        return influence.berm(x.Hs, -x.Rc_det, x.B, x.B + 2 * x.cot_alpha * x.Hs)
 
     @bw.derived(unit="m3/s/m", label="mean discharge")
     def q(self, x: bw.Values) -> Real:
@@ -226,9 +224,10 @@ class Deauville(bw.Case):
     years at 5%, with a yearly probability of ultimate failure of at most 0.01. The variants have
     the sizes that the paper chose, and the optima of these inputs follow them.
 
-    The densities, roughness and crest width are assumed. The unit prices and the loss are worked
-    back from the paper's totals, so agreement in cost is no check. The paper does not print the
-    loss on a day of downtime: daily_loss is 0 unless it is set.
+    The densities, roughness and crest width are assumed. The paper states unit prices, but they do
+    not give the construction costs that it prints. The prices here, and the loss at a failure, are
+    worked back from its totals, so agreement in cost is no check. The paper does not print the loss
+    on a day of downtime: daily_loss is 0 unless it is set.
     """
 
     def variants(self) -> dict[str, bw.Study]:
@@ -239,7 +238,7 @@ class Deauville(bw.Case):
             "reef": Reef(),
         }
 
-    def optima(self, **options: Any) -> dict[str, Optimum]:
+    def optima(self, **options: Any) -> dict[str, Any]:
         """Each option at its cheapest, for ``bw.rank``; ``options`` go to ``optimise``."""
         return {name: sections.optimum(study, options) for name, study in self.studies.items()}
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from numbers import Number
 from typing import Self
 
 import numpy as np
@@ -15,8 +16,7 @@ import pandas as pd
 
 import bwprob as bw
 from bwprob.core import collecting
-from bwprob.models import flow, runup, waves
-from bwprob.models._numerics import Real
+from bwprob.models import Real, flow, runup, waves
 from bwprob.studies import _quenin_figures as figures
 
 __all__ = ["Quenin"]
@@ -41,8 +41,8 @@ _REFERENCE = {
 class Quenin(bw.Study):
     """Erosion of the landward slope of the Quenin dyke (Lutringer et al.).
 
-    The laws of H0 and level, the storm rate, s, m and crest_width are assumed, because the paper
-    does not print them. They were chosen to come near its return period of 5.86 years for the
+    The distributions of H0 and level, the storm rate, s, m and crest_width are assumed, because the
+    paper does not print them. They were chosen to come near its return period of 5.86 years for the
     reference dyke, so that agreement is no check.
     """
 
@@ -105,7 +105,7 @@ class Quenin(bw.Study):
 
     def reference(self) -> Self:
         """The paper's reference dyke. A life variable that was set to a number keeps it."""
-        fixed = self._model.constants
+        fixed = {k for k in _REFERENCE if isinstance(getattr(self, k), Number | bw.Constant)}
         return self.replace(**{k: v for k, v in _REFERENCE.items() if k not in fixed})
 
     @bw.section("The reference dyke")
@@ -117,7 +117,7 @@ class Quenin(bw.Study):
         values = dyke.evaluate()[list(_REFERENCE)].rename("value")
         yield "The reference dyke", values.rename_axis("name")
         yield "Its return period", pd.Series({"erosion": period}, name="years")
-        if {"H0", "level"} <= dyke._model.variables.keys():
+        if {"H0", "level"} <= set(figures.variables(dyke)):
             yield (
                 "Years between storms that exceed both a level and a wave height",
                 figures.joint_periods(dyke),
@@ -130,12 +130,16 @@ class Quenin(bw.Study):
             return
         periods = self.return_periods(seed=report.seed, **report.run)
         yield "Return periods", periods
-        yield "The paper finds a median of about 5 years and a mean of about 10."
+        yield (
+            "The paper's main finding is that the distribution peaks near 2 years, as the dyke's "
+            "operator reports. It finds a median of about 5 years and a mean of about 10."
+        )
         values = np.asarray(periods.values)
         if np.isfinite(values).all():
             # The notices speak of seas and records; the figure and the table show how well it fits.
             with collecting():
                 gev = bw.climate.fit(values, "gev")
+            yield f"The GEV that is fitted here peaks at {figures.peak(gev):.2g} years."
             yield "Return periods, and a GEV fitted to them", figures.histogram(values, gev)
             yield "The fitted GEV", gev.parameters
             yield "Tests of that fit: a small p rejects it", gev.goodness
@@ -159,8 +163,7 @@ class Quenin(bw.Study):
             )
 
     def _uncertain(self) -> bool:
-        model = self._model
-        return any(model.variables[name].group is None for name in model.inputs("erosion"))
+        return any(name not in self.storms.variables for name in figures.variables(self))
 
 
 def _cot(degrees: Real) -> Real:

@@ -58,7 +58,8 @@ class Giresun(_Port):
 class Foca(_Port):
     """Rock armour on the main breakwater of Foça Leventler Port (Arikan 2010, Table 5.2).
 
-    The thesis prints 20% in 50 years for this design. Its table of inputs, used here, gives far
+    The waves are the Weibull distribution of the thesis's Figure A.9, whose mean is 2.87 m, where
+    Table 5.2 has 2.911 m. The thesis prints 20% in 50 years for this design, and either gives far
     more.
     """
 

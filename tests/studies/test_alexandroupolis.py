@@ -23,6 +23,11 @@ def test_each_mode_and_the_total_match_the_reference(year):
         assert study.failure_probability(mode, year=year, cov=0.005).pf == approx(pf, rel=0.02)
 
 
+def test_the_crests_reduction_as_the_paper_prints_it():
+    found = Alexandroupolis(c_Cr=1).failure_probability("overtopping", year=100, cov=0.005)
+    assert found.pf == approx(0.04804, rel=0.02)  # by quadrature over the surge
+
+
 def test_a_stationary_climate_underestimates_the_life():
     assert Alexandroupolis().lifetime().pf == approx(0.60935, rel=0.02)
     held = Alexandroupolis(Hs=bw.GEV(2.203, 0.3, 0.05), rise=0.0025)

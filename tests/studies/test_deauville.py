@@ -56,6 +56,7 @@ def test_the_optimum_of_each_option(optima, option, size, cost):
         (CrownWall(KD=4.9), 1.6425, 10.501e6),
         (ThirdLayer(KD=4.9), 1.8, 13.398e6),
         (Berm(h=0.8), 7.3, 6.0266e6),
+        (Berm(with_surge=True), 9.14, 8.4847e6),
         (Reef(Rc_det=-1.0), 1.388, 9.6575e6),
     ],
 )

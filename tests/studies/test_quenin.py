@@ -4,9 +4,10 @@ import json
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import bwprob as bw
-from bwprob.studies._quenin_figures import joint_return_period
+from bwprob.studies._quenin_figures import joint_return_period, peak
 from bwprob.studies.quenin import Quenin
 
 # The first-order and total indices of the log return period.
@@ -73,6 +74,15 @@ def test_the_joint_return_period_is_that_of_the_survival_copula():
     both = 1 - np.exp(-s) - np.exp(-t) + np.exp(-((s**1.6 + t**1.6) ** (1 / 1.6)))
     found = joint_return_period(Quenin().reference(), level, H0)
     assert found == pytest.approx(1 / (2.4 * both))
+
+
+@pytest.mark.parametrize("shape", [-0.3, 0.0, 0.6])
+def test_the_peak_is_where_the_fitted_density_is_highest(shape):
+    gev = bw.climate.fit(stats.genextreme(-shape, 3, 1).ppf((np.arange(50) + 0.5) / 50))
+    loc, scale, fitted = gev.parameters
+    years = np.linspace(0, 6, 6001)
+    density = stats.genextreme(-fitted, loc, scale).pdf(years)
+    assert peak(gev) == pytest.approx(years[density.argmax()], abs=0.001)
 
 
 def test_the_report_has_the_papers_sections(tmp_path):
