@@ -60,7 +60,7 @@ _HOMES = {
     "core": "ModelError Notice RecordError ResultWarning StudyError",
     "design._rank": "rank",
     "distributions._copulas": "ClaytonCopula FrankCopula GumbelCopula NormalCopula StudentCopula",
-    "distributions._laws": (
+    "distributions._marginals": (
         "GEV GPD Exponential Gumbel LogNormal Normal Rayleigh Triangular Uniform Weibull"
     ),
     "lifetime._compare": "compare",

@@ -41,12 +41,41 @@ _STUDIES = {
 
 
 def names() -> dict[str, str]:
-    """The name of each study on the command line, and what it is about."""
+    """The published studies that come with bwprob.
+
+    Returns
+    -------
+    dict
+        What each study is about, by its name on the command line.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> bw.studies.names()["quenin"]
+    'Landward erosion of the Quenin dyke (Lutringer et al.)'
+    """
     return {name: about for name, (_, about) in _STUDIES.items()}
 
 
 def load(name: str) -> "type[Study] | type[Case]":
-    """The class that a name on the command line stands for."""
+    """The class of a published study.
+
+    Parameters
+    ----------
+    name : str
+        Its name on the command line, such as ``"foca-ageing"``.
+
+    Returns
+    -------
+    type
+        A subclass of ``bw.Study``, or of ``bw.Case`` where the paper compares variants.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> bw.studies.load("foca-ageing").__name__
+    'FocaAgeing'
+    """
     key = name.lower().replace("_", "-").replace("ç", "c")
     if key not in _STUDIES:
         raise StudyError(f"There is no published study {name!r}. {suggestion(name, _STUDIES)}")

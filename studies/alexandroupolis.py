@@ -40,6 +40,12 @@ class Alexandroupolis(bw.Study):
     The densities and the roughness are assumed. The paper prints the crest's reduction Cr without
     EurOtop's factor 1.5, which is restored here. With c_Cr=1, as printed, overtopping comes three
     times as often.
+
+    Examples
+    --------
+    >>> from bwprob.studies import Alexandroupolis
+    >>> round(Alexandroupolis().form("overtopping", year=100).beta, 1)
+    2.2
     """
 
     design_life = 100
@@ -142,11 +148,32 @@ def _draw(table: pd.DataFrame, ax: Axes | None) -> Axes:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Assessment(Result):
-    """The paper's results for one projection.
+    """The paper's results for one projection. ``assess`` makes them.
 
-    ``by_year`` has each mode's annual probability and the two totals, by calendar year, and
-    ``stationary`` the same for one GEV through all the years. ``underestimate`` is the share by
-    which the worst year's totals fall when that is done.
+    Attributes
+    ----------
+    waves : WindowFits
+        The offshore waves in moving windows.
+    surge : WindowFits or None
+        The same for the surge, if levels were given.
+    by_year : DataFrame
+        Each mode's yearly probability of failure, and the totals for independent and for fully
+        dependent modes, by calendar year.
+    stationary : DataFrame
+        The same in the first and the last year, with one GEV through all the years.
+    underestimate : Series
+        The share by which the two totals of the worst year fall with that stationary fit.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from bwprob.studies.alexandroupolis import assess
+    >>> days = pd.date_range("2020-01-01", "2059-12-31", tz="UTC")
+    >>> waves = np.random.default_rng(0).lognormal(0, 0.45, len(days))  # synthetic
+    >>> result = assess(pd.DataFrame({"Hs": waves}, index=days), width=40)
+    >>> list(result.underestimate.index)
+    ['independent', 'dependent']
     """
 
     waves: climate.WindowFits
@@ -193,13 +220,48 @@ def assess(
     width: int = 50,
     step: int = 1,
 ) -> Assessment:
-    """The paper's method on a projection of offshore ``waves`` and of surge ``levels``.
+    """Run the paper's whole method on a projection of waves and surge.
 
-    It takes each year's highest storm of over six hours above ``threshold``, with the highest
-    level within 2.5 days; fits a GEV by L-moments in every window of ``width`` years; brings the
-    waves to the toe in the ratio ``toe / offshore``; and runs FORM in every ``step``-th year from
-    the end of the first window, from which the sea's rise counts too. ``levels`` is the surge
-    alone, without tide or rise; if there is none, the study's own surge stays.
+    It takes each year's highest storm of over six hours, with the highest level within 2.5 days. It
+    fits a GEV by L-moments in every window, brings the waves to the toe, and runs FORM for each
+    mode and year. The years, and the rise of the sea, count from the end of the first window.
+
+    Parameters
+    ----------
+    waves : DataFrame
+        The projection of the offshore ``Hs``, indexed by time.
+    levels : DataFrame, optional
+        The projection of the surge alone, without tide or rise. Without it the study's own surge
+        stays, with a warning.
+    study : Alexandroupolis, optional
+        The structure, if it is not the paper's.
+    offshore, toe : float, default 5.25 and 4.0
+        The design wave offshore and at the toe, in metres. All waves shrink in that ratio.
+    threshold : float, default 1.5
+        The wave height that a storm exceeds, in metres.
+    sector : tuple of float, optional
+        Only waves from these directions count. It runs clockwise, in degrees from north, such as
+        ``(300, 60)``.
+    width : int, default 50
+        The length of a window in years.
+    step : int, default 1
+        The years from one run of FORM to the next.
+
+    Returns
+    -------
+    Assessment
+        The probabilities by year, beside those of a stationary climate.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from bwprob.studies.alexandroupolis import assess
+    >>> days = pd.date_range("2020-01-01", "2059-12-31", tz="UTC")
+    >>> waves = np.random.default_rng(0).lognormal(0, 0.45, len(days))  # synthetic
+    >>> result = assess(pd.DataFrame({"Hs": waves}, index=days), width=40)
+    >>> result.by_year.index.tolist(), result.by_year.iloc[0, :3].idxmax()
+    ([2059], 'overtopping')
     """
     study = Alexandroupolis() if study is None else study
     if not isinstance(step, int) or step < 1:

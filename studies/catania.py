@@ -91,6 +91,12 @@ class CataniaArmour(_Site):
 
     By default 30 t Antifer units, with van der Meer's formula for cubes. The coefficients b_T, b_d
     and b_s are assumed: the paper shows them only in a figure.
+
+    Examples
+    --------
+    >>> from bwprob.studies.catania import CataniaArmour
+    >>> print(CataniaArmour(Dn50=3.0).evaluate(H0=8)["armour"].round(2))
+    1.41
     """
 
     Dn50: bw.Quantity = bw.Constant(2.35, "m", "nominal size: 2.35 for Antifer, 3.00 for cubes")
@@ -121,6 +127,12 @@ class CataniaOvertopping(_Site):
 
     By default the existing section E, with EurOtop's coefficients. The coefficients b_T, b_d and
     b_s are assumed: the paper shows them only in a figure.
+
+    Examples
+    --------
+    >>> from bwprob.studies.catania import CataniaOvertopping
+    >>> print(CataniaOvertopping(wall=28.5).evaluate(H0=8)["Rc"].round(2))
+    9.26
     """
 
     wall: bw.Quantity = bw.Constant(27.5, "m", "wall over the toe: 27.5 for E, 28.5 for CS")
@@ -173,12 +185,32 @@ S = TypeVar("S", bound=_Site)
 
 
 def scenario(study: S, name: str, factors: ChangeFactors | None = None) -> dict[str, S]:
-    """The study in each moving window of the scenario "RCP4.5" or "RCP8.5", by the window's years.
+    """A Catania study in each moving window of one of the paper's scenarios.
 
     The sea is assumed to rise evenly, from the paper's least rise in the first window to its most
-    in the last. The paper prints no future storms, so they stay today's unless ``factors``, from
-    ``bw.climate.factors_of_change(study.storms, ..., name="H0")``, changes them. The windows are
-    then those of the factors that lie within the scenario's years.
+    in the last.
+
+    Parameters
+    ----------
+    study : CataniaArmour or CataniaOvertopping
+        The study in today's climate.
+    name : {"RCP4.5", "RCP8.5"}
+        The scenario.
+    factors : ChangeFactors, optional
+        The future storms, from ``bw.climate.factors_of_change(study.storms, ..., name="H0")``. The
+        windows are then those of the factors that lie within the scenario's years. The paper prints
+        no future storms, so by default they stay today's, and only the sea rises.
+
+    Returns
+    -------
+    dict
+        The study in each window, by the window's years, as ``bw.compare`` takes it.
+
+    Examples
+    --------
+    >>> from bwprob.studies.catania import CataniaOvertopping, scenario
+    >>> scenario(CataniaOvertopping(), "RCP4.5")["2084-2100"]
+    CataniaOvertopping(sea_level_rise=0.42)
     """
     if name not in _SCENARIOS:
         raise bw.StudyError(f"Catania has no scenario {name!r}. {suggestion(name, _SCENARIOS)}")
@@ -216,10 +248,25 @@ class Catania(bw.Case):
     The coefficients b_T, b_d and b_s are assumed, because the paper shows them only in a figure.
     b_s was chosen to give the paper's r = 0.94 for E with the site formula, so that agreement is
     no check.
+
+    Examples
+    --------
+    >>> from bwprob.studies import Catania
+    >>> list(Catania().variants())[:2]
+    ['Antifer, van der Meer', 'cubes, van der Meer']
     """
 
     def __init__(self, *, factors: Mapping[str, ChangeFactors] | None = None, **overrides: Any):
-        """``factors`` maps "RCP4.5" or "RCP8.5" to the factors of change of its storms."""
+        """Set up the case.
+
+        Parameters
+        ----------
+        factors : dict, optional
+            The factors of change of the storms, by scenario: "RCP4.5" or "RCP8.5". A scenario that
+            has none keeps today's storms.
+        **overrides
+            Quantities to override in every variant that has them.
+        """
         if factors is not None and not isinstance(factors, Mapping):
             raise bw.StudyError("factors names its scenario, as in factors={'RCP4.5': ...}.")
         super().__init__(**overrides)
@@ -228,6 +275,13 @@ class Catania(bw.Case):
             scenario(CataniaOvertopping(), name, given)  # refuses a misfit before any work
 
     def variants(self) -> dict[str, bw.Study]:
+        """The paper's ten variants.
+
+        Returns
+        -------
+        dict
+            Six studies of the armour and four of overtopping, by name.
+        """
         armours = {
             f"{unit}, {formula}": CataniaArmour(Dn50=Dn50, fc=fc)
             for formula, fc in _STABILITY.items()

@@ -120,7 +120,14 @@ class _Breakwater(bw.Study):
 
 
 class CrownWall(_Breakwater):
-    """A higher crown wall on the Deauville breakwater."""
+    """A higher crown wall on the Deauville breakwater.
+
+    Examples
+    --------
+    >>> from bwprob.studies.deauville import CrownWall
+    >>> print(CrownWall(W=1.0).evaluate()["upgrade"])
+    4566100.0
+    """
 
     bounds: ClassVar[Mapping[str, tuple[float, float]]] = {"W": (0.0, 4.0)}
     W: bw.Quantity = bw.Constant(1.4, "m", "height of the wall over the crest")
@@ -137,7 +144,14 @@ class CrownWall(_Breakwater):
 
 
 class ThirdLayer(CrownWall):
-    """A third layer of armour and a higher crown wall on the Deauville breakwater."""
+    """A third layer of armour and a higher crown wall on the Deauville breakwater.
+
+    Examples
+    --------
+    >>> from bwprob.studies.deauville import ThirdLayer
+    >>> print(ThirdLayer(W=1.0).evaluate()["upgrade"])
+    7830900.0
+    """
 
     W: bw.Quantity = 1.3
     layer_factor: bw.Quantity = 1.1
@@ -164,7 +178,14 @@ class _Sheltered(_Breakwater):
 
 
 class Berm(_Sheltered):
-    """A berm on the seaward slope of the Deauville breakwater."""
+    """A berm on the seaward slope of the Deauville breakwater.
+
+    Examples
+    --------
+    >>> from bwprob.studies.deauville import Berm
+    >>> print(Berm(h=1.0, with_surge=True).evaluate(surge=0.5)["Rc_det"])
+    -1.5
+    """
 
     bounds: ClassVar[Mapping[str, tuple[float, float]]] = {"B": (1.0, 20.0)}
     with_surge = False  # add the surge to the depth h
@@ -192,7 +213,14 @@ class Berm(_Sheltered):
 
 
 class Reef(_Sheltered):
-    """A submerged reef, three stones high and wide, in front of the Deauville breakwater."""
+    """A submerged reef, three stones high and wide, in front of the Deauville breakwater.
+
+    Examples
+    --------
+    >>> from bwprob.studies.deauville import Reef
+    >>> print(Reef(D=1.5).evaluate()["B"])
+    4.5
+    """
 
     bounds: ClassVar[Mapping[str, tuple[float, float]]] = {"D": (0.9, 2.2)}
     D: bw.Quantity = bw.Constant(1.53, "m", "nominal size of the reef's stone")
@@ -228,9 +256,22 @@ class Deauville(bw.Case):
     not give the construction costs that it prints. The prices here, and the loss at a failure, are
     worked back from its totals, so agreement in cost is no check. The paper does not print the loss
     on a day of downtime: daily_loss is 0 unless it is set.
+
+    Examples
+    --------
+    >>> from bwprob.studies import Deauville
+    >>> list(Deauville().variants())
+    ['crown wall', 'third layer', 'berm', 'reef']
     """
 
     def variants(self) -> dict[str, bw.Study]:
+        """The four upgrades, at the sizes that the paper chose.
+
+        Returns
+        -------
+        dict
+            The studies by name.
+        """
         return {
             "crown wall": CrownWall(),
             "third layer": ThirdLayer(),
@@ -239,7 +280,27 @@ class Deauville(bw.Case):
         }
 
     def optima(self, **options: Any) -> dict[str, Any]:
-        """Each option at its cheapest, for ``bw.rank``; ``options`` go to ``optimise``."""
+        """Each option at its least total cost.
+
+        Parameters
+        ----------
+        **options
+            Keywords for ``optimise``, such as ``seed``.
+
+        Returns
+        -------
+        dict
+            The ``Optimum`` of each option by name, as ``bw.rank`` takes it.
+
+        Examples
+        --------
+        >>> from bwprob.studies.deauville import CrownWall, Deauville
+        >>> class WallOnly(Deauville):
+        ...     def variants(self):
+        ...         return {"crown wall": CrownWall()}
+        >>> round(WallOnly().optima()["crown wall"].design["W"], 1)
+        1.4
+        """
         return {name: sections.optimum(study, options) for name, study in self.studies.items()}
 
     @bw.section("The cheapest upgrade")

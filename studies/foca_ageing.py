@@ -20,6 +20,12 @@ class FocaAgeing(RockDamage, Foca):
 
     The sea and the structure are those of Arikan (2010). The maintenance plan and the survivals
     are assumed, to show the method: the thesis has neither.
+
+    Examples
+    --------
+    >>> from bwprob.studies import FocaAgeing
+    >>> print(FocaAgeing().evaluate(damage=3, Hs=4.2)["damage"].round(1))  # after one more storm
+    4.9
     """
 
     plunging_only = True

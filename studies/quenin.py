@@ -44,6 +44,12 @@ class Quenin(bw.Study):
     The distributions of H0 and level, the storm rate, s, m and crest_width are assumed, because the
     paper does not print them. They were chosen to come near its return period of 5.86 years for the
     reference dyke, so that agreement is no check.
+
+    Examples
+    --------
+    >>> from bwprob.studies import Quenin
+    >>> print(Quenin().reference().evaluate(H0=4, level=0.6)["velocity"].round(1))
+    4.6
     """
 
     storms = bw.Events(
@@ -104,7 +110,14 @@ class Quenin(bw.Study):
         return x.v_crit - x.velocity
 
     def reference(self) -> Self:
-        """The paper's reference dyke. A life variable that was set to a number keeps it."""
+        """The paper's reference dyke.
+
+        Returns
+        -------
+        Quenin
+            This study with its life variables fixed at the paper's reference values. One that was
+            already set to a number keeps it.
+        """
         fixed = {k for k in _REFERENCE if isinstance(getattr(self, k), Number | bw.Constant)}
         return self.replace(**{k: v for k, v in _REFERENCE.items() if k not in fixed})
 

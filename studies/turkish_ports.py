@@ -44,6 +44,12 @@ class Giresun(_Port):
 
     The thesis prints 20% in 50 years for this design. Its table of inputs, used here, gives far
     more.
+
+    Examples
+    --------
+    >>> from bwprob.studies import Giresun
+    >>> print(Giresun().evaluate(Hs=5.73)["armour"] < 0)  # the design wave breaks it
+    True
     """
 
     Dn50: bw.Quantity = 1.39
@@ -61,6 +67,12 @@ class Foca(_Port):
     The waves are the Weibull distribution of the thesis's Figure A.9, whose mean is 2.87 m, where
     Table 5.2 has 2.911 m. The thesis prints 20% in 50 years for this design, and either gives far
     more.
+
+    Examples
+    --------
+    >>> from bwprob.studies import Foca
+    >>> round(Foca().form().beta, 2)
+    1.76
     """
 
     Dn50: bw.Quantity = 1.10
@@ -79,6 +91,12 @@ class Sinop(_Port):
 
     The thesis prints 20% in 50 years for this design. Its table of inputs, used here, gives far
     more. Its waves are those in deep water, while its deterministic design takes the toe's.
+
+    Examples
+    --------
+    >>> from bwprob.studies import Sinop
+    >>> round(Sinop().form().beta, 2)
+    2.14
     """
 
     Dn50: bw.Quantity = 1.75

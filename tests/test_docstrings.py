@@ -55,7 +55,9 @@ def faults_of_class(cls):
         made = cls.__new__ if cls.__init__ is object.__init__ else cls.__init__
         wanted = parameters_of(made) if inspect.isfunction(made) else set()
     ours = [base for base in cls.__mro__ if base.__module__.startswith("bwprob")]
-    told = set().union(*(described(base.__doc__, "Parameters", "Attributes") for base in ours))
+    # A study's own docstring opens its report, so its parameters are described with __init__.
+    texts = [cls.__init__.__doc__, *(base.__doc__ for base in ours)]
+    told = set().union(*(described(text, "Parameters", "Attributes") for text in texts))
     faults = [f"does not describe {name}" for name in sorted(wanted - told)]
     if ">>> " not in cls.__doc__:
         faults.append("has no example")

@@ -17,7 +17,7 @@ EXAMPLES = {
 def test_all_three_folders_are_searched():
     names = {module.__name__ for module in modules()}
     assert {"bwprob.climate._fit", "bwprob.models.modes._links", "bwprob.studies.quenin"} <= names
-    assert {"bwprob.distributions._laws", "bwprob.models.armour"} <= EXAMPLES.keys()
+    assert {"bwprob.distributions._marginals", "bwprob.models.armour"} <= EXAMPLES.keys()
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

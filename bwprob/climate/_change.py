@@ -41,7 +41,38 @@ _FACTORS = ["mean", "sd", "skewness", "per_year"]
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ChangeFactors(Result):
-    """``factors`` and the future ``parameters``, a row for each window, dated at its last year."""
+    """Future storms, window by window. ``bw.climate.factors_of_change`` makes them.
+
+    Attributes
+    ----------
+    name : str
+        The variable that changes.
+    family : str
+        Its distribution.
+    width : int
+        The length of a window in years.
+    factors : DataFrame
+        The ratios of the ``mean``, ``sd``, ``skewness`` and ``per_year`` to those of the control
+        run, indexed by the window's last year.
+    parameters : DataFrame
+        The future distribution, rate and 100-year level of each window.
+    notes : tuple of str
+        What was decided in making the climate.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import bwprob as bw
+    >>> days = pd.date_range("1990-01-01", "2019-12-31", tz="UTC")
+    >>> waves = np.random.default_rng(0).weibull(1.3, len(days))  # synthetic
+    >>> control = pd.DataFrame({"Hs": waves}, index=days)
+    >>> future = 1.1 * control.set_axis(days + pd.Timedelta(days=29220))  # 80 years on
+    >>> today = bw.Events(6, Hs=bw.Weibull(3.0, 0.6, 1.1))
+    >>> change = bw.climate.factors_of_change(today, control, future, threshold=3)
+    >>> list(change.events)
+    ['2070-2099']
+    """
 
     name: str
     family: str
@@ -60,9 +91,9 @@ class ChangeFactors(Result):
         for last, row in zip(
             self.parameters.index, self.parameters.to_dict("records"), strict=True
         ):
-            law = distribution_of(self._family, *(row[key] for key in NAMES), unit=unit)
+            distribution = distribution_of(self._family, *(row[key] for key in NAMES), unit=unit)
             changed = self._present.replace(
-                per_year=row["per_year"], poisson=True, **{self.name: law}
+                per_year=row["per_year"], poisson=True, **{self.name: distribution}
             )
             found[f"{last - self.width + 1}-{last}"] = changed._from_fit(self)
         return found
@@ -71,7 +102,18 @@ class ChangeFactors(Result):
         return self.factors.add_suffix("_factor").join(self.parameters)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The 100-year level of each window, beside today's."""
+        """Draw the 100-year level of each window, beside today's.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            The matplotlib axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         ax = axes(ax)
         ax.plot(self.parameters["level_100"], marker="o", markersize=3, label="with the factors")
         ax.axhline(self._today, color=GREY, linestyle="--", label="observed")
@@ -108,14 +150,53 @@ def factors_of_change(
     skewness: bool = True,
     name: str | None = None,
 ) -> ChangeFactors:
-    """Future storms from observed ones, and a model's ``control`` run and ``projection``.
+    """Future storms from observed ones, by the change that a climate model shows.
 
-    In each window of the projection (``width`` years, by default as long as the control run) the
-    mean, sd, skewness and yearly rate of the storm peaks are divided by those of the control run.
-    The observed law's are multiplied by these factors, and the law is solved for again; with
-    ``skewness=False`` it keeps its shape. Storms are picked as in the observed fit, unless
-    ``threshold`` or ``separation`` says otherwise. For plain ``Events`` a threshold is needed,
-    and ``name`` says which of their variables is the peak.
+    In each window of the projection, the mean, standard deviation, skewness and yearly rate of the
+    storm peaks are divided by those of the control run. The observed values are multiplied by these
+    factors, and the distribution is solved for again (Stagnitti et al. 2022, section 2.1).
+
+    Parameters
+    ----------
+    observed : StormFit or Events
+        Today's storms.
+    control, projection : DataFrame or Series
+        The model's records of the past and of the future.
+    column : str, default "Hs"
+        The column of those two records.
+    width : int, optional
+        The length of a window in years. By default it is that of the control run.
+    step : int, default 1
+        The years from one window to the next, counted back from the last.
+    threshold : float, optional
+        The threshold of the model's storms. By default it is that of the observed fit; with plain
+        events it must be given.
+    separation : str, float or timedelta, optional
+        The least time between the model's storms. By default it is that of the observed fit, or
+        else 48 hours.
+    skewness : bool, default True
+        With False the distribution keeps its shape. The skewness is the noisiest factor.
+    name : str, optional
+        The variable of plain events that is the peak. By default it is ``column``.
+
+    Returns
+    -------
+    ChangeFactors
+        The factors, and the ``events`` of each window.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import bwprob as bw
+    >>> days = pd.date_range("1990-01-01", "2019-12-31", tz="UTC")
+    >>> waves = np.random.default_rng(0).weibull(1.3, len(days))  # synthetic
+    >>> control = pd.DataFrame({"Hs": waves}, index=days)
+    >>> future = 1.1 * control.set_axis(days + pd.Timedelta(days=29220))  # 80 years on
+    >>> today = bw.Events(6, Hs=bw.Weibull(3.0, 0.6, 1.1))
+    >>> change = bw.climate.factors_of_change(today, control, future, threshold=3)
+    >>> change.factors.loc[2099, ["mean", "per_year"]].round(2).to_dict()
+    {'mean': 1.02, 'per_year': 1.59}
     """
     fit = observed if isinstance(observed, StormFit) else None
     present = observed.to_events() if isinstance(observed, StormFit) else observed

@@ -38,7 +38,7 @@ _LABELS = {
 @dataclass(eq=False)
 class Companions:
     peak: str
-    laws: dict[str, Regression | Direction] = field(default_factory=dict)
+    relations: dict[str, Regression | Direction] = field(default_factory=dict)
     points: dict[str, tuple[FloatArray, FloatArray]] = field(default_factory=dict)
     # The periods that are a fixed multiple of Tm, as when a record's Tm only repeats its Tz.
     ratios: dict[str, float] = field(default_factory=dict)
@@ -49,7 +49,11 @@ class Companions:
 
     @property
     def regressions(self) -> dict[str, Regression]:
-        return {name: law for name, law in self.laws.items() if isinstance(law, Regression)}
+        return {
+            name: relation
+            for name, relation in self.relations.items()
+            if isinstance(relation, Regression)
+        }
 
     def declarations(
         self, unless_given: Mapping[str, Mapping[str, Notice]]
@@ -59,30 +63,30 @@ class Companions:
         ``unless_given`` holds, by variable, the notices that a study ends by giving a quantity.
         """
         variables: dict[str, Any] = {}
-        for name, law in self.laws.items():
+        for name, relation in self.relations.items():
             if name == "equivalent_duration":
-                variables[name] = _equivalent_link(self.peak, law, self.laws["duration"])
+                variables[name] = _equivalent_link(self.peak, relation, self.relations["duration"])
                 continue
             if name in self.ratios:
                 variables[name] = _multiple_of_Tm(name, self.ratios[name])
                 continue
             variables[f"{name}_scatter"] = Normal(0, 1, label=f"scatter of {name}, as a score")
             variables[name] = _link(
-                self.peak, name, law, self.remarks[name], unless_given.get(name, {})
+                self.peak, name, relation, self.remarks[name], unless_given.get(name, {})
             )
         return variables, [self.periods_copula] if self.periods_copula else []
 
     def table(self) -> pd.DataFrame:
         rows = {
             name: {
-                "median": law.formula(self.peak),
-                "unit": law.unit,
-                "scatter": law.scatter,
-                "scatter is the sd of": name if isinstance(law, Surge) else f"ln {name}",
+                "median": relation.formula(self.peak),
+                "unit": relation.unit,
+                "scatter": relation.scatter,
+                "scatter is the sd of": name if isinstance(relation, Surge) else f"ln {name}",
                 "storms": len(self.points[name][0]),
-                "limits": law.beyond(),
+                "limits": relation.beyond(),
             }
-            for name, law in self.regressions.items()
+            for name, relation in self.regressions.items()
         }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("variable")
 
@@ -90,17 +94,17 @@ class Companions:
 def _link(
     peak: str,
     name: str,
-    law: Regression | Direction,
+    relation: Regression | Direction,
     remarks: list[Notice],
     unless_given: Mapping[str, Notice],
 ) -> Any:
     def link(self: Any, x: Any) -> FloatArray:
         for notice in (*remarks, *(text for key, text in unless_given.items() if key not in x)):
             remark(notice, notice.kind)
-        return law(getattr(x, peak), getattr(x, f"{name}_scatter"))
+        return relation(getattr(x, peak), getattr(x, f"{name}_scatter"))
 
     link.__name__ = name
-    unit = law.unit if isinstance(law, Regression) else "deg"
+    unit = relation.unit if isinstance(relation, Regression) else "deg"
     return derived(link, unit=unit, label=_LABELS[name])
 
 
@@ -114,14 +118,16 @@ def _multiple_of_Tm(name: str, ratio: float) -> Any:
     return derived(period, unit="s", label=_LABELS[name])
 
 
-def _equivalent_link(peak: str, law: Regression | Direction, whole: Regression | Direction) -> Any:
+def _equivalent_link(
+    peak: str, relation: Regression | Direction, whole: Regression | Direction
+) -> Any:
     """A long storm is long by both measures, so the two share one scatter."""
 
     def equivalent_duration(self: Any, x: Any) -> FloatArray:
         storm = getattr(x, peak), x.duration_scatter
         # A duration that the study sets in place of the fitted one must not be passed over.
         fitted = np.isclose(x.duration, whole(*storm), rtol=1e-12, atol=0)
-        return np.where(fitted, law(*storm), x.duration)
+        return np.where(fitted, relation(*storm), x.duration)
 
     return derived(equivalent_duration, unit="h", label=_LABELS["equivalent_duration"])
 
@@ -161,7 +167,7 @@ def companions(storms: pd.DataFrame, peak: str, threshold: float, *, surge: bool
                 found.notes.append(str(text))
         found.points[name] = x, y
         if name == "direction":
-            found.laws[name] = Direction.fit(y)
+            found.relations[name] = Direction.fit(y)
             found.notes.append(f"Directions are drawn as observed, independently of {peak}.")
             if len(x) >= 20 and (turn := turn_of_the_highest(x, y)) > 30:
                 remarks.append(
@@ -173,9 +179,9 @@ def companions(storms: pd.DataFrame, peak: str, threshold: float, *, surge: bool
                     )
                 )
         elif name.endswith("duration"):
-            found.laws[name] = Duration.fit(x, y, threshold if name == "duration" else 0.0)
+            found.relations[name] = Duration.fit(x, y, threshold if name == "duration" else 0.0)
         else:
-            found.laws[name] = (Surge if name == "surge" else Period).fit(x, y)
+            found.relations[name] = (Surge if name == "surge" else Period).fit(x, y)
         found.notes += map(str, remarks)
     found.ratios = _fixed_ratios(storms, found)
     found.periods_copula = _periods_copula(storms, found)
@@ -185,7 +191,7 @@ def companions(storms: pd.DataFrame, peak: str, threshold: float, *, surge: bool
 def _fixed_ratios(storms: pd.DataFrame, found: Companions) -> dict[str, float]:
     ratios = {}
     for name in ("Tz", "Tm10"):
-        if {name, "Tm"} <= found.laws.keys():
+        if {name, "Tm"} <= found.relations.keys():
             ratio = (storms[name] / storms["Tm"])[(storms[name] > 0) | (storms["Tm"] > 0)]
             if np.allclose(ratio, ratio.iloc[0], rtol=1e-9, atol=0):
                 ratios[name] = float(ratio.iloc[0])
@@ -194,11 +200,11 @@ def _fixed_ratios(storms: pd.DataFrame, found: Companions) -> dict[str, float]:
 
 def _periods_copula(storms: pd.DataFrame, found: Companions) -> NormalCopula | None:
     """The correlation of the periods' scatter, for each pair from the storms that have both."""
-    names = [name for name in WAVE_PERIODS if name in found.laws and name not in found.ratios]
+    names = [name for name in WAVE_PERIODS if name in found.relations and name not in found.ratios]
     scatter = pd.DataFrame(
         {
             f"{name}_scatter": np.log(
-                storms[name].where(storms[name] > 0) / found.laws[name](storms[found.peak], 0)
+                storms[name].where(storms[name] > 0) / found.relations[name](storms[found.peak], 0)
             )
             for name in names
         }

@@ -47,10 +47,43 @@ _DECLARED: dict[str, Any] = {
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class CopulaFit(Result):
-    """The chosen copula, and the ``ranking`` of all five by Akaike's criterion.
+    """A copula that is fitted to pairs. ``bw.climate.fit_copula`` makes one.
 
-    ``tau`` is the sample's Kendall tau-b, and ``upper_tail`` the copula's chance that one
-    variable is extreme when the other is.
+    Attributes
+    ----------
+    names : tuple of str
+        The two variables.
+    family : str
+        The chosen copula.
+    parameters : Series
+        Its ``theta``, or its ``rho`` and, for the Student copula, ``df``.
+    tau : float
+        Kendall's tau-b of the pairs.
+    upper_tail : float
+        The copula's probability that one variable is extreme, given that the other is.
+    log_likelihood : float
+        The log pseudo-likelihood of the ranks.
+    n : int
+        The number of pairs.
+    per_year : float
+        How many pairs come in a year.
+    ranking : DataFrame
+        All five copulas, with the best by Akaike's criterion first.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import bwprob as bw
+    >>> rng = np.random.default_rng(0)  # synthetic storms
+    >>> Hs = pd.Series(rng.gumbel(3, 0.5, 100), name="Hs")
+    >>> surge = (0.1 * Hs + rng.normal(0, 0.1, 100)).rename("surge")
+    >>> margins = bw.Gumbel(3, 0.5), bw.Normal(0.3, 0.15)
+    >>> joint = bw.climate.fit_copula(Hs, surge, per_year=5, margins=margins)
+    >>> joint.return_period(5, 0.6, "and") > joint.return_period(5, 0.6, "or")
+    True
+    >>> list(joint.to_events().variables)
+    ['Hs', 'surge']
     """
 
     names: tuple[str, str]
@@ -62,7 +95,7 @@ class CopulaFit(Result):
     n: int
     per_year: float
     ranking: pd.DataFrame
-    _law: families.CopulaFamily
+    _family: families.CopulaFamily
     _pairs: FloatArray
     _margins: tuple[Distribution, Distribution] | None
 
@@ -72,19 +105,39 @@ class CopulaFit(Result):
         return self._joining(*self.names)
 
     def return_period(self, first: float, second: float, kind: str = "and") -> float:
-        """The mean years between events that exceed both levels ("and") or either ("or")."""
+        """The mean number of years between events that exceed two levels.
+
+        Parameters
+        ----------
+        first, second : float
+            The levels of the two variables. Without margins they must lie below the largest
+            observations.
+        kind : {"and", "or"}, default "and"
+            Whether an event must exceed both levels, or at least one.
+
+        Returns
+        -------
+        float
+            The return period in years.
+        """
         if kind not in ("and", "or"):
             raise RecordError(f"kind is 'and' or 'or', not {kind!r}.")
         p, q = self._exceeding(0, first), self._exceeding(1, second)
         if min(p, q) == 0 or max(p, q) == 1:
             both = min(p, q)
         else:
-            both = max(self._law.both_exceed(p, q, float(self.parameters.iloc[0])), 0)
+            both = max(self._family.both_exceed(p, q, float(self.parameters.iloc[0])), 0)
         rate = self.per_year * (both if kind == "and" else p + q - both)
         return 1 / rate if rate > 0 else math.inf
 
     def to_events(self) -> Events:
-        """Events with the two margins, joined by the copula."""
+        """The two variables as the events of a study. This needs a fit with ``margins``.
+
+        Returns
+        -------
+        Events
+            Poisson events with the two margins, joined by the copula.
+        """
         if self._margins is None:
             raise RecordError(
                 "Events need the distribution of each variable: pass margins=(fit, fit)."
@@ -96,9 +149,20 @@ class CopulaFit(Result):
         return self.ranking.copy()
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The pairs as normal scores, over the contours of the fitted density."""
+        """Draw the pairs as standard normal variables, over the contours of the fitted density.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            The matplotlib axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         parameter = float(self.parameters.iloc[0])
-        return _plots.copula(self._pairs, self.names, self._law, parameter, self.family, ax)
+        return _plots.copula(self._pairs, self.names, self._family, parameter, self.family, ax)
 
     def _joining(self, first: str, second: str) -> Copula:
         parameters = {str(key): value for key, value in self.parameters.items()}
@@ -139,9 +203,37 @@ def fit_copula(
 ) -> CopulaFit:
     """Fit the Gumbel, Clayton, Frank, normal and Student copulas to pairs, and rank them.
 
-    The best is kept, unless ``family`` names one. ``method`` is "mle" (the pseudo-likelihood of
-    the ranks) or "tau". Two Series pair up by their index. ``margins`` are the laws of the two
-    variables; ``per_year`` is by default the rate of a fitted margin or of the storms, or else 1.
+    Parameters
+    ----------
+    first, second : Series or array_like
+        The two variables. Two Series are paired by their index, and all else by position.
+    family : {"gumbel", "clayton", "frank", "normal", "student"}, optional
+        The copula to keep. By default it is the best by Akaike's criterion.
+    method : {"mle", "tau"}, default "mle"
+        The pseudo-likelihood of the ranks, or the inversion of Kendall's tau.
+    per_year : float, optional
+        How many pairs come in a year. By default it is the rate of a fitted margin or of the table
+        of storms, or else 1.
+    margins : tuple of two fits or distributions, optional
+        The distributions of the two variables. They are needed for events, and for return periods
+        beyond the observations.
+
+    Returns
+    -------
+    CopulaFit
+        The chosen copula and the ranking.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import bwprob as bw
+    >>> rng = np.random.default_rng(0)  # synthetic storms
+    >>> Hs = pd.Series(rng.gumbel(3, 0.5, 100), name="Hs")
+    >>> surge = (0.1 * Hs + rng.normal(0, 0.1, 100)).rename("surge")
+    >>> joint = bw.climate.fit_copula(Hs, surge, family="gumbel", method="tau")
+    >>> round(joint.tau, 2), joint.parameters.round(2).to_dict()
+    (0.39, {'theta': 1.63})
     """
     a, b = series_of(first, "first"), series_of(second, "second")
     doubts = []
@@ -154,19 +246,21 @@ def fit_copula(
             b = b.reindex(a.index)
     elif len(a) != len(b):
         raise RecordError(f"Pairs need as many of each, but there are {len(a)} and {len(b)}.")
-    laws = None
+    distributions = None
     if margins is not None:
-        laws = _laws(margins, a, b)
+        distributions = _distributions(margins, a, b)
         fits = [margin for margin in margins if isinstance(margin, Fit)]
         doubts += [text for margin in fits for text in margin.warnings]
         per_year = fits[0].per_year if per_year is None and fits else per_year
     rate = a.attrs.get("per_year", 1) if per_year is None else per_year
-    result = copula_fit(a, b, family, method, number(rate, "per_year", positive=True), laws, doubts)
+    result = copula_fit(
+        a, b, family, method, number(rate, "per_year", positive=True), distributions, doubts
+    )
     announce(result.warnings)
     return result
 
 
-def _laws(margins: Any, *values: pd.Series[float]) -> tuple[Distribution, Distribution]:
+def _distributions(margins: Any, *values: pd.Series[float]) -> tuple[Distribution, Distribution]:
     if not isinstance(margins, tuple | list) or len(margins) != 2:
         raise RecordError("margins must be two fits or distributions, in the order of the values.")
     for margin, series in zip(margins, values, strict=True):
@@ -215,7 +309,7 @@ def copula_fit(
     columns = ["theta", "rho", "df", "tau", "upper_tail", "log_likelihood", "aic"]
     ranking = ranking[columns].sort_values("aic").rename_axis("family")
     family = family or str(ranking.index[0])
-    law, row = fitted[family]
+    copula, row = fitted[family]
     if n < 30:
         found.append(
             Notice(
@@ -223,7 +317,7 @@ def copula_fit(
                 "accuracy",
             )
         )
-    if tau < 0 <= law.lowest_tau:
+    if tau < 0 <= copula.lowest_tau:
         found.append(
             Notice(
                 f"Kendall's tau is {tau:.2f}, but a {family} copula cannot be negative and is left "
@@ -248,7 +342,7 @@ def copula_fit(
         per_year=per_year,
         ranking=ranking,
         warnings=unique(doubts or (), found),
-        _law=law,
+        _family=copula,
         _pairs=pairs,
         _margins=margins,
     )
@@ -259,19 +353,19 @@ def _fit(
 ) -> tuple[families.CopulaFamily, dict[str, float]]:
     from scipy.optimize import minimize_scalar
 
-    def along_tau(law: families.CopulaFamily) -> tuple[float, float]:
+    def along_tau(copula: families.CopulaFamily) -> tuple[float, float]:
         def cost(t: float) -> float:
-            return -float(law.log_density(u, v, law.from_tau(t)).sum())
+            return -float(copula.log_density(u, v, copula.from_tau(t)).sum())
 
         if tau is None:
-            bounds = (law.lowest_tau, 0.98)
+            bounds = (copula.lowest_tau, 0.98)
             best = float(minimize_scalar(cost, bounds=bounds, options={"xatol": 1e-7}).x)
         else:
-            best = min(max(tau, law.lowest_tau), 0.98)
+            best = min(max(tau, copula.lowest_tau), 0.98)
         return cost(best), best
 
     row = {}
-    law: families.CopulaFamily
+    copula: families.CopulaFamily
     if name == "student":
         search = minimize_scalar(
             lambda inverse: along_tau(families.Elliptical(1 / inverse))[0],
@@ -279,17 +373,17 @@ def _fit(
             options={"xatol": 1e-4},
         )
         row["df"] = 1 / float(search.x)
-        law = families.Elliptical(row["df"])
+        copula = families.Elliptical(row["df"])
     elif name == "normal":
-        law = families.Elliptical(math.inf)
+        copula = families.Elliptical(math.inf)
     else:
-        law = _ARCHIMEDEAN[name]
-    cost, best = along_tau(law)
-    row[law.parameter] = theta = law.from_tau(best)
+        copula = _ARCHIMEDEAN[name]
+    cost, best = along_tau(copula)
+    row[copula.parameter] = theta = copula.from_tau(best)
     aic = 2 * len(row) + 2 * cost
-    return law, row | {
+    return copula, row | {
         "tau": best,
-        "upper_tail": law.upper_tail(theta),
+        "upper_tail": copula.upper_tail(theta),
         "log_likelihood": -cost,
         "aic": aic,
     }

@@ -43,7 +43,7 @@ class ShiftedLogNormal(WithShape):
         return np.log(np.maximum((x - p["loc"]) / p["scale"], 0)) / p["shape"]
 
 
-_LAWS: dict[str, type[Any]] = {
+_DISTRIBUTIONS: dict[str, type[Any]] = {
     "gev": GEV,
     "gpd": GPD,
     "exponential": GPD,
@@ -57,35 +57,39 @@ _LAWS: dict[str, type[Any]] = {
 def distribution_of(
     family: Family, loc: Parameter, scale: Parameter, shape: Parameter, *, unit: str | None
 ) -> Distribution:
-    law: Distribution
+    distribution: Distribution
     numeric = not isinstance(scale, str) and not isinstance(shape, str)
     if family.name == "lognormal" and loc == 0 and numeric:
         mean, sd, _ = family.moments(np.asarray(shape, dtype=float))
-        law = LogNormal(float(scale) * float(mean), float(scale) * float(sd), unit=unit)
+        distribution = LogNormal(float(scale) * float(mean), float(scale) * float(sd), unit=unit)
     elif family.name in ("gumbel", "rayleigh"):
-        law = _LAWS[family.name](loc, scale, unit=unit)
+        distribution = _DISTRIBUTIONS[family.name](loc, scale, unit=unit)
     else:
-        law = _LAWS[family.name](loc, scale, shape, unit=unit)
-    return law
+        distribution = _DISTRIBUTIONS[family.name](loc, scale, shape, unit=unit)
+    return distribution
 
 
-def parameters_of(law: object) -> tuple[Family, float, float, float]:
-    """The way back, for a law of extremes whose parameters are plain numbers."""
-    if isinstance(law, Distribution) and not law._names and not law._bounds:
-        p = {key: float(value) for key, value in law.parameters.items()}
-        if isinstance(law, LogNormal):
-            mu, sigma = law._of_logarithm(p)
+def parameters_of(distribution: object) -> tuple[Family, float, float, float]:
+    """The way back, for a distribution of extremes whose parameters are plain numbers."""
+    if (
+        isinstance(distribution, Distribution)
+        and not distribution._names
+        and not distribution._bounds
+    ):
+        p = {key: float(value) for key, value in distribution.parameters.items()}
+        if isinstance(distribution, LogNormal):
+            mu, sigma = distribution._of_logarithm(p)
             return FAMILIES["lognormal"], 0.0, math.exp(mu), float(sigma)
-        if isinstance(law, Gumbel):
-            return FAMILIES["gumbel"], *law._loc_scale(p), 0.0
-        if isinstance(law, Exponential):
+        if isinstance(distribution, Gumbel):
+            return FAMILIES["gumbel"], *distribution._loc_scale(p), 0.0
+        if isinstance(distribution, Exponential):
             return FAMILIES["exponential"], p["loc"], 1 / p["rate"], 0.0
-        for name, kind in _LAWS.items():
-            if type(law) is kind:
+        for name, kind in _DISTRIBUTIONS.items():
+            if type(distribution) is kind:
                 return FAMILIES[name], p["loc"], p["scale"], p.get("shape", 2.0)
     raise RecordError(
         "This needs a GEV, GPD, Gumbel, exponential, Weibull, lognormal or Rayleigh distribution "
-        f"with numbers as parameters and no truncation, not {law!r}."
+        f"with numbers as parameters and no truncation, not {distribution!r}."
     )
 
 
@@ -96,9 +100,9 @@ def uncertain(
     errors = np.sqrt(np.diag(covariance))
     given: dict[str, Any] = {}
     for (key, mean), error in zip(means.items(), errors, strict=True):
-        law = LogNormal if key in positive else Normal
+        distribution = LogNormal if key in positive else Normal
         label = f"fitted {key.replace('_', ' ')} of {name}"
-        given[f"{name}_{key}"] = law(float(mean), float(error), label=label)
+        given[f"{name}_{key}"] = distribution(float(mean), float(error), label=label)
     if len(given) > 1:
         rho = np.asarray(covariance) / np.outer(errors, errors)
         rho = (rho + rho.T) / 2

@@ -71,7 +71,43 @@ def confidence_of(confidence: float) -> float:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Fit(Result):
-    """A distribution fitted to ``n`` extremes, of which ``per_year`` come in a year."""
+    """A distribution that is fitted to extremes, with its return levels and diagnostics.
+
+    ``bw.climate.fit`` makes one.
+
+    Attributes
+    ----------
+    name : str
+        The name of the variable, which is that of the column that was fitted.
+    unit : str or None
+        Its unit, where the name tells it.
+    family, method : str
+        The distribution, and how it was estimated.
+    parameters : Series
+        The estimates of ``loc``, ``scale`` and, if the family has one, ``shape``.
+    n : int
+        The number of values that were fitted.
+    per_year : float
+        The yearly number of the events that the distribution describes.
+    threshold : float or None
+        Only values above it were fitted.
+    observed_years : float
+        The years that the values stand for.
+    log_likelihood : float
+        The log likelihood of the values at the estimates.
+    notes : tuple of str
+        What was decided in reading the record and in fitting it.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> maxima = [3.1, 3.9, 2.8, 3.4, 4.6, 3.0, 3.6, 3.3, 4.1, 2.9] * 3
+    >>> fitted = bw.climate.fit(maxima, "gumbel")
+    >>> fitted.parameters.round(2).to_dict()
+    {'loc': 3.22, 'scale': 0.42}
+    >>> fitted.plot_quantiles().get_ylabel()
+    'observed value'
+    """
 
     name: str
     unit: str | None
@@ -88,7 +124,7 @@ class Fit(Result):
 
     @property
     def distribution(self) -> Distribution:
-        """The law of one event, ready for a study."""
+        """The distribution of one event, ready for a study."""
         return distribution_of(self._model.family, *self._model.estimate.tolist(), unit=self.unit)
 
     @property
@@ -99,6 +135,7 @@ class Fit(Result):
 
     @property
     def standard_errors(self) -> pd.Series[float]:
+        """The standard error of each estimated parameter."""
         covariance = self.covariance
         return pd.Series(np.sqrt(np.diag(covariance)), index=covariance.index)
 
@@ -119,7 +156,26 @@ class Fit(Result):
     @overload
     def return_level(self, years: Many) -> FloatArray: ...
     def return_level(self, years: float | Many) -> Any:
-        """The level that one event in ``years`` years exceeds, on average."""
+        """The level that is exceeded by one event in so many years, on average.
+
+        Parameters
+        ----------
+        years : float or array_like
+            One return period or several, none shorter than the time between events.
+
+        Returns
+        -------
+        float or ndarray
+            The level for each return period. A period of over five record lengths gives a warning.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> maxima = [3.1, 3.9, 2.8, 3.4, 4.6, 3.0, 3.6, 3.3, 4.1, 2.9] * 3
+        >>> fitted = bw.climate.fit(maxima, "gumbel")
+        >>> fitted.return_level([10, 50]).round(2).tolist()
+        [4.16, 4.86]
+        """
         levels = self._model.levels(self._exceedance(years))
         if (longest := np.max(years)) > REACH * self.observed_years * (1 + 1e-6):
             announce(
@@ -139,7 +195,26 @@ class Fit(Result):
     @overload
     def return_period(self, level: Many) -> FloatArray: ...
     def return_period(self, level: float | Many) -> Any:
-        """The mean years between events above ``level``; infinite beyond an upper end."""
+        """The mean number of years between events above a level.
+
+        Parameters
+        ----------
+        level : float or array_like
+            One level or several, not below the threshold.
+
+        Returns
+        -------
+        float or ndarray
+            The years for each level. They are infinite above an upper end of the distribution.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> maxima = [3.1, 3.9, 2.8, 3.4, 4.6, 3.0, 3.6, 3.3, 4.1, 2.9] * 3
+        >>> fitted = bw.climate.fit(maxima, "gumbel")
+        >>> round(fitted.return_period(fitted.return_level(50)))
+        50
+        """
         levels = np.array([number(value, "The level") for value in np.ravel(level)])
         if self.threshold is not None and (levels < self.threshold).any():
             raise RecordError(f"The fit says nothing below its threshold, {self.threshold:g}.")
@@ -157,11 +232,34 @@ class Fit(Result):
         n: int = 1000,
         seed: int = 0,
     ) -> tuple[Any, Any]:
-        """The ends (low, high) of a return level's confidence interval, at a fixed rate.
+        """The confidence interval of a return level, with the rate of events held fixed.
 
-        ``method`` is "profile" (the default after maximum likelihood), "bootstrap" (``n``
-        parametric replicates; the default otherwise), "delta", or "goda" (his band for a Gumbel
-        law by least squares, and the default there).
+        Parameters
+        ----------
+        years : float or array_like
+            One return period or several, none shorter than the time between events.
+        confidence : float, default 0.95
+            The confidence level.
+        method : {"profile", "bootstrap", "delta", "goda"}, optional
+            The default is the profile likelihood after maximum likelihood, Goda's band for a Gumbel
+            distribution by his least squares, and otherwise the parametric bootstrap.
+        n : int, default 1000
+            The number of bootstrap replicates.
+        seed : int, default 0
+            The seed of the bootstrap.
+
+        Returns
+        -------
+        low, high : float or ndarray
+            The ends of the interval for each return period.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> maxima = [3.1, 3.9, 2.8, 3.4, 4.6, 3.0, 3.6, 3.3, 4.1, 2.9] * 3
+        >>> fitted = bw.climate.fit(maxima, "gumbel")
+        >>> [round(end, 1) for end in fitted.interval(50)]
+        [4.4, 5.5]
         """
         low, high = self._interval(self._exceedance(years), confidence, method, n, seed)
         return shaped(low, years), shaped(high, years)
@@ -169,7 +267,31 @@ class Fit(Result):
     def return_levels(
         self, years: Many | None = None, *, confidence: float = 0.95, method: str | None = None
     ) -> pd.DataFrame:
-        """A table of ``level``, ``low`` and ``high`` by return period."""
+        """A table of return levels with their confidence intervals.
+
+        Parameters
+        ----------
+        years : array_like, optional
+            The return periods. By default they are those of 1, 2, 5, 10, 25, 50 and 100 years that
+            are longer than the time between events.
+        confidence : float, default 0.95
+            The confidence level.
+        method : str, optional
+            How the interval is found, as in ``interval``.
+
+        Returns
+        -------
+        DataFrame
+            ``level``, ``low`` and ``high``, by return period.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> maxima = [3.1, 3.9, 2.8, 3.4, 4.6, 3.0, 3.6, 3.3, 4.1, 2.9] * 3
+        >>> fitted = bw.climate.fit(maxima, "gumbel")
+        >>> fitted.return_levels([10, 50]).loc[50].round(1).to_dict()
+        {'level': 4.9, 'low': 4.4, 'high': 5.5}
+        """
         if years is None:
             years = [t for t in PERIODS if t * self.per_year > 1] or [2 / self.per_year]
         p = self._exceedance(years)
@@ -178,7 +300,30 @@ class Fit(Result):
         return pd.DataFrame(columns, index=pd.Index(np.ravel(years), name="years"))
 
     def to_events(self, name: str | None = None, *, uncertainty: bool = False) -> Events:
-        """Events with this one variable. ``uncertainty`` makes the estimates life variables."""
+        """The fit as the events of a study.
+
+        Parameters
+        ----------
+        name : str, optional
+            The name of the fitted variable in the study. By default it keeps its own.
+        uncertainty : bool, default False
+            With True the estimates become life variables, so that the uncertainty of the fit counts
+            in the probability of failure.
+
+        Returns
+        -------
+        Events
+            A Poisson number of events, with a mean of ``per_year``. The results of a study that
+            uses them repeat the fit's warnings.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> maxima = [3.1, 3.9, 2.8, 3.4, 4.6, 3.0, 3.6, 3.3, 4.1, 2.9] * 3
+        >>> fitted = bw.climate.fit(maxima, "gumbel")
+        >>> list(fitted.to_events("Hs").variables)
+        ['Hs']
+        """
         return declared(self, *self._margin(name or self.name, uncertainty=uncertainty))
 
     def to_frame(self) -> pd.DataFrame:
@@ -194,11 +339,33 @@ class Fit(Result):
         return {**super().to_dict(), **jsonable(more)}
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Return levels with their 95% interval, and the observations."""
+        """Draw the return levels with their 95% interval, and the observations.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            The matplotlib axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         return _plots.return_levels(self._model, self.per_year, self._interval, self._label, ax)
 
     def plot_quantiles(self, ax: Axes | None = None) -> Axes:
-        """Observed against fitted quantiles."""
+        """Draw the observed quantiles against the fitted ones.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            The matplotlib axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         return _plots.quantiles(self._model, self._label, ax)
 
     def _margin(

@@ -34,15 +34,39 @@ def fit(
     per_year: float = 1,
     threshold: float | None = None,
 ) -> Fit:
-    """Fit a distribution to extremes, of which ``per_year`` come in a year.
+    """Fit a distribution to extremes, such as annual maxima or the peaks of storms.
 
-    ``family`` is "gev", "gpd", "gumbel", "exponential", "weibull", "lognormal" or "rayleigh", and
-    ``method`` is "mle", "lmoments", "moments" or "goda". With a ``threshold`` only the values
-    strictly above it are fitted, the rate falls in proportion, and a family with a lower end
-    starts there. A positive GEV or GPD shape is a heavy tail.
+    Parameters
+    ----------
+    values : array_like, Series or DataFrame
+        The extremes, or a table from ``storms`` or ``annual_maxima``. NaN is left out, with a
+        warning.
+    family : str, default "gev"
+        "gev", "gpd", "gumbel", "exponential", "weibull", "lognormal" or "rayleigh". A positive GEV
+        or GPD shape is a heavy tail.
+    method : {"mle", "lmoments", "moments", "goda"}, default "mle"
+        Maximum likelihood, L-moments, ordinary moments, or Goda's least squares.
+    per_year : float, default 1
+        How many of all the values come in a year.
+    threshold : float, optional
+        Only values strictly above it are fitted, and the rate falls in proportion. A family with a
+        lower end starts there.
 
+    Returns
+    -------
+    Fit
+        The distribution, its return levels and its diagnostics.
+
+    Raises
+    ------
+    RecordError
+        If there are fewer than five values, if all are equal, or if no estimate exists.
+
+    Examples
+    --------
+    >>> import bwprob as bw
     >>> maxima = [3.1, 3.9, 2.8, 3.4, 4.6, 3.0, 3.6, 3.3, 4.1, 2.9] * 3
-    >>> round(fit(maxima, "gumbel", method="moments").return_level(50), 2)
+    >>> round(bw.climate.fit(maxima, "gumbel", method="moments").return_level(50), 2)
     4.92
     """
     sample, per_year = sample_of(values), number(per_year, "per_year", positive=True)
@@ -91,7 +115,7 @@ def fit_model(
     values: FloatArray, family: str, method: str, per_year: float, threshold: float | None
 ) -> tuple[Model, float]:
     """The model, and the yearly rate of the events that it describes."""
-    law, method = family_named(family), method_named(method)
+    kind, method = family_named(family), method_named(method)
     x = np.sort(values)
     if threshold is not None and x.size:
         if x[-1] <= number(threshold, "threshold"):
@@ -102,67 +126,67 @@ def fit_model(
         x = x[x > threshold]
     check_fittable(x, "values" if threshold is None else f"values over {threshold:g}")
     if method == "goda":
-        return _best_line(x, law, len(values)), per_year
-    estimator = estimator_of(law, method, threshold, float(x[0]))
+        return _best_line(x, kind, len(values)), per_year
+    estimator = estimator_of(kind, method, threshold, float(x[0]))
     estimates, proper = estimator(x[None])
     if not (proper[0] and np.isfinite(estimates).all()):
         raise RecordError(_no_estimate(estimator, float(estimates[0, 2]), len(x)))
     return Model(estimator, x, estimates[0]), per_year * (len(x) / len(values))
 
 
-def estimator_of(law: Family, method: str, threshold: float | None, least: float) -> Estimator:
+def estimator_of(family: Family, method: str, threshold: float | None, least: float) -> Estimator:
     if threshold is not None:
-        return Estimator(law, method, float(threshold) if law.bounded_below else None)
-    if law.name in ("gpd", "exponential") and method == "mle":
+        return Estimator(family, method, float(threshold) if family.bounded_below else None)
+    if family.name in ("gpd", "exponential") and method == "mle":
         raise RecordError(
-            f"The {law.label} distribution describes values over a threshold: pass threshold=."
+            f"The {family.label} distribution describes values over a threshold: pass threshold=."
         )
-    if law.name != "lognormal":
-        return Estimator(law, method, None)
+    if family.name != "lognormal":
+        return Estimator(family, method, None)
     if least <= 0:
         raise RecordError(
             f"A lognormal distribution needs positive values, but the smallest is {least:g}."
         )
-    return Estimator(law, method, 0.0)
+    return Estimator(family, method, 0.0)
 
 
-def _best_line(x: FloatArray, law: Family, total: int) -> Model:
+def _best_line(x: FloatArray, family: Family, total: int) -> Model:
     """Of Goda's candidates in a family, the one that MIR prefers."""
-    kinds = ("gumbel", "frechet") if law.name == "gev" else (law.name,)
+    kinds = ("gumbel", "frechet") if family.name == "gev" else (family.name,)
     lines = [candidate(name, total) for name in CANDIDATES if name.startswith(kinds)]
     if not lines:
         raise RecordError(
-            f"Goda's method has no {law.label} candidate. Take 'gumbel', 'gev', 'weibull' or "
+            f"Goda's method has no {family.label} candidate. Take 'gumbel', 'gev', 'weibull' or "
             "'lognormal', or let fit_goda() compare them all."
         )
-    estimator_of(law, "goda", None, float(x[0]))
+    estimator_of(family, "goda", None, float(x[0]))
     best = min(lines, key=lambda line: line.criteria(x)["MIR"])
     return Model(best, x, best(x[None])[0][0])
 
 
 def _no_estimate(estimator: Estimator, shape: float, n: int) -> str:
-    law = estimator.family
+    family = estimator.family
     if estimator.method != "mle":
         return (
-            f"No {law.label} distribution has the {METHODS[estimator.method]} of these {n} "
+            f"No {family.label} distribution has the {METHODS[estimator.method]} of these {n} "
             "values: they are too skewed. Look for an outlier or a missing-value code, or try "
             "another family."
         )
     if shape < -0.9:
         cause = "its upper end closes on the largest value, as in a small or a capped sample"
-    elif law.name == "weibull" and estimator.loc is None and shape < 1.2:
+    elif family.name == "weibull" and estimator.loc is None and shape < 1.2:
         cause = "its lower end closes on the smallest value (a threshold= would fix that end)"
     else:
         cause = "its shape runs away, as with many equal values or a gross outlier"
     return (
-        f"The {law.label} likelihood of these {n} values has no maximum: {cause}. "
+        f"The {family.label} likelihood of these {n} values has no maximum: {cause}. "
         "Use more values, method='lmoments', or a family without a shape "
-        f"({'exponential' if law.bounded_below else 'gumbel'!r})."
+        f"({'exponential' if family.bounded_below else 'gumbel'!r})."
     )
 
 
 def fit_warnings(model: Model, what: str = "values", *, test: bool = True) -> list[Notice]:
-    law, x, shape = model.family, model.values, float(model.estimate[2])
+    family, x, shape = model.family, model.values, float(model.estimate[2])
     found = []
     if len(x) < (30 if what == "storms" else 20):
         found.append(
@@ -172,7 +196,7 @@ def fit_warnings(model: Model, what: str = "values", *, test: bool = True) -> li
                 "accuracy",
             )
         )
-    if not law.positive_shape:
+    if not family.positive_shape:
         end = model.estimate[0] - model.estimate[1] / shape if shape < 0 else np.inf
         if end < x[-1]:
             found.append(
@@ -213,7 +237,7 @@ def fit_warnings(model: Model, what: str = "values", *, test: bool = True) -> li
     if test and (p := float(model.goodness[1][0])) < 0.05:
         found.append(
             Notice(
-                f"The {law.label} distribution fits these {what} poorly (Anderson-Darling p = "
+                f"The {family.label} distribution fits these {what} poorly (Anderson-Darling p = "
                 f"{p:.2g}). Look at the quantile plot, and try another threshold or family.",
                 "accuracy",
             )

@@ -23,7 +23,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class GodaFits(Result):
-    """``ranking`` has the chosen candidate first; its ``REC`` and ``DOL`` are true for a pass."""
+    """Goda's candidate distributions, fitted and ranked. ``bw.climate.fit_goda`` makes them.
+
+    Attributes
+    ----------
+    chosen : str
+        The name of the best candidate.
+    ranking : DataFrame
+        Each candidate's parameters and criteria, with the best first. ``REC`` and ``DOL`` are true
+        where the candidate passes that test.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> peaks = [9.32, 8.11, 7.19, 7.06, 6.37, 6.15, 6.03, 5.72]
+    >>> peaks += [4.92, 4.9, 4.78, 4.67, 4.64, 4.19, 3.06]
+    >>> goda = bw.climate.fit_goda(peaks, years=20, total=20)
+    >>> goda.chosen, len(goda.fits)
+    ('weibull_2.0', 10)
+    """
 
     chosen: str
     ranking: pd.DataFrame
@@ -36,6 +54,7 @@ class GodaFits(Result):
 
     @property
     def best(self) -> Fit:
+        """The fit of the chosen candidate."""
         return self._fits[self.chosen]
 
     def to_frame(self) -> pd.DataFrame:
@@ -60,10 +79,35 @@ class GodaFits(Result):
 def fit_goda(
     values: Extremes, *, years: float, total: int | None = None, criterion: str = "MIR"
 ) -> GodaFits:
-    """Fit Goda's candidates by least squares to the largest of ``total`` storms in ``years``.
+    """Fit Goda's ten candidate distributions by least squares, and choose among them.
 
-    Of the candidates that neither REC nor DOL rejects, the best has the least "MIR" ratio or,
-    as in ACES, the highest "correlation".
+    Parameters
+    ----------
+    values : array_like, Series or DataFrame
+        The extremes, or a table from ``storms`` or ``annual_maxima``. NaN is left out, with a
+        warning.
+    years : float
+        The length of the record in years.
+    total : int, optional
+        The number of storms in those years, of which ``values`` are the largest. By default they
+        are all.
+    criterion : {"MIR", "correlation"}, default "MIR"
+        Of the candidates that neither REC nor DOL rejects, the best has the least MIR ratio or, as
+        in ACES, the highest correlation.
+
+    Returns
+    -------
+    GodaFits
+        The ranking, and the fit of each candidate.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> peaks = [9.32, 8.11, 7.19, 7.06, 6.37, 6.15, 6.03, 5.72]
+    >>> peaks += [4.92, 4.9, 4.78, 4.67, 4.64, 4.19, 3.06]
+    >>> goda = bw.climate.fit_goda(peaks, years=20, total=20)
+    >>> round(goda.best.return_level(100), 2)
+    10.49
     """
     sample = sample_of(values)
     x = np.sort(sample.values)

@@ -76,7 +76,7 @@ class Model:
         return estimates, proper, statistics
 
     def plausible_levels(self, p: FloatArray, n: int, seed: int) -> FloatArray:
-        """A row of levels for each replicate: those of the law that its error would have hidden.
+        """A row of levels for each replicate: the true ones, had the fit made its error.
 
         The replicates' own levels would repeat the estimate's bias, and spread least where it is
         too low. Undoing their errors instead is exact for a family without a shape.
@@ -126,7 +126,7 @@ class Model:
     def goodness(self) -> tuple[FloatArray, FloatArray]:
         """Anderson-Darling and Kolmogorov-Smirnov statistics, and their bootstrap p-values.
 
-        The usual tables hold only for a law that was not fitted to the same values.
+        The usual tables hold only for a distribution that was not fitted to the same values.
         """
         observed = self._statistics(self._untied()[None], self.estimate[None])[0]
         _, proper, simulated = self._few_replicates

@@ -182,17 +182,44 @@ def storms(
     min_duration: Span = 0,
     sector: tuple[float, float] | None = None,
 ) -> pd.DataFrame:
-    """A row for each storm, indexed by the time of its peak.
+    """Find the storms in a record.
 
-    A storm is a run of values strictly above ``threshold``. It ends when more than ``separation``
-    passes before the next such value. Its ``duration`` is the hours spent above the threshold,
-    at least ``min_duration``; periods and direction are those at the peak. With a ``sector``
-    (clockwise, such as ``(300, 60)``) only waves from it count. The table's ``attrs`` hold
-    ``observed_years``, which leaves out every gap, and ``per_year``.
+    A storm is a run of values strictly above a threshold. It ends when more than ``separation``
+    passes before the next such value.
 
+    Parameters
+    ----------
+    record : DataFrame or Series
+        A record indexed by time, such as ``bw.read_record`` gives.
+    column : str, default "Hs"
+        The column whose extremes are wanted.
+    threshold : float
+        The value that a storm exceeds.
+    separation : str, float or timedelta
+        A new storm starts after more than this time at or below the threshold, such as ``"48h"``. A
+        number is hours.
+    min_duration : str, float or timedelta, default 0
+        A storm that spends less time above the threshold is left out.
+    sector : tuple of float, optional
+        Only waves from these directions count. It runs clockwise, in degrees from north, such as
+        ``(300, 60)``.
+
+    Returns
+    -------
+    DataFrame
+        A row for each storm, indexed by the time of its peak. It has the peak, the ``duration`` in
+        hours above the threshold, the periods and direction at the peak, and the ``start`` and
+        ``end``. Its ``attrs`` hold ``per_year``, and ``observed_years``, which leaves out every
+        gap.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import bwprob as bw
     >>> hours = pd.date_range("2020-01-01", periods=6, freq="h")
     >>> record = pd.DataFrame({"Hs": [3.0, 5.0, 4.2, 1.0, 1.0, 4.5]}, index=hours)
-    >>> storms(record, threshold=4, separation="2h")[["Hs", "duration"]].to_numpy().tolist()
+    >>> table = bw.climate.storms(record, threshold=4, separation="2h")
+    >>> table[["Hs", "duration"]].to_numpy().tolist()
     [[5.0, 2.0], [4.5, 1.0]]
     """
     limits = seconds(separation, "separation"), seconds(min_duration, "min_duration")
@@ -209,10 +236,38 @@ def annual_maxima(
     start_month: int = 1,
     sector: tuple[float, float] | None = None,
 ) -> pd.DataFrame:
-    """A row for each year of which at least ``min_coverage`` was observed, indexed by the year.
+    """The highest value of each year that was observed well enough.
 
-    With ``start_month=7`` a year runs from July to June, keeps its winter whole, and bears the
-    number of the year in which it begins. The years left out are named in a warning.
+    Parameters
+    ----------
+    record : DataFrame or Series
+        A record indexed by time, such as ``bw.read_record`` gives.
+    column : str, default "Hs"
+        The column whose extremes are wanted.
+    min_coverage : float, default 0.8
+        The share of a year that must have been observed. A warning names the years that are left
+        out.
+    start_month : int, default 1
+        The month in which a year begins. With 7 it runs from July to June, keeps a northern winter
+        whole, and has the number of the year in which it begins.
+    sector : tuple of float, optional
+        Only waves from these directions count. It runs clockwise, in degrees from north, such as
+        ``(300, 60)``.
+
+    Returns
+    -------
+    DataFrame
+        A row for each year, with the maximum, its ``time``, the year's ``coverage``, and the
+        periods and direction at that time.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import bwprob as bw
+    >>> record = pd.DataFrame({"Hs": 1.0}, index=pd.date_range("2020-01-01", "2021-12-31"))
+    >>> record.loc["2020-11-03", "Hs"], record.loc["2021-02-14", "Hs"] = 5.2, 4.4
+    >>> bw.climate.annual_maxima(record)["Hs"].to_dict()
+    {2020: 5.2, 2021: 4.4}
     """
     if not 0 <= number(min_coverage, "min_coverage") <= 1:
         raise RecordError(f"min_coverage is a share from 0 to 1, not {min_coverage!r}.")
@@ -256,10 +311,35 @@ def annual_maxima(
 def highest_near(
     peaks: Record, record: Record, column: str = "level", *, within: Span
 ) -> pd.Series[float]:
-    """The highest value of a second record at most ``within`` before or after each peak.
+    """The highest value of a second record around each peak, such as the level in each storm.
 
-    ``peaks`` is a table of storms or annual maxima, and the answer has its index. It is NaN where
-    the second record has no value in the window.
+    Parameters
+    ----------
+    peaks : DataFrame
+        A table from ``storms`` or ``annual_maxima``.
+    record : DataFrame or Series
+        The second record, indexed by time.
+    column : str, default "level"
+        Its column.
+    within : str, float or timedelta
+        How long before and after a peak to look, such as ``"12h"``. A number is hours.
+
+    Returns
+    -------
+    Series
+        The highest value for each row of ``peaks``. It is NaN where the second record has no value
+        in that time.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import bwprob as bw
+    >>> hours = pd.date_range("2020-01-01", periods=5, freq="h")
+    >>> waves = pd.DataFrame({"Hs": [1.0, 3.0, 5.0, 3.0, 1.0]}, index=hours)
+    >>> gauge = pd.DataFrame({"level": [0.2, 0.4, 0.6, 0.9, 1.1]}, index=hours)
+    >>> peaks = bw.climate.storms(waves, threshold=4, separation="6h")
+    >>> bw.climate.highest_near(peaks, gauge, within="1h").tolist()
+    [0.9]
     """
     highest, warnings = near(peaks, record, column, seconds(within, "within"))
     announce(warnings)

@@ -66,7 +66,7 @@ def return_levels(
 def quantiles(model: Model, label: str, ax: Axes | None) -> Axes:
     ax = axes(ax)
     fitted = model.levels(model.positions)
-    rank = np.arange(len(model.values), 0, -1)  # each order statistic's probability has a beta law
+    rank = np.arange(len(model.values), 0, -1)  # the probability at each rank is beta distributed
     ends = [
         model.levels(np.asarray(special.betaincinv(rank, model.total + 1 - rank, q)))
         for q in (0.975, 0.025)
@@ -109,7 +109,7 @@ def thresholds(scan: pd.DataFrame, threshold: float, unit: str | None, ax: Axes 
 
 def regression(
     name: str,
-    law: Regression | Direction,
+    relation: Regression | Direction,
     points: tuple[FloatArray, FloatArray],
     label: str,
     ax: Axes | None,
@@ -117,13 +117,13 @@ def regression(
     ax, (x, y) = axes(ax), points
     dots(ax, x, y)
     ax.set_xlabel(label)
-    if not isinstance(law, Regression):
+    if not isinstance(relation, Regression):
         ax.set(ylabel="direction (degrees from north)", ylim=(0, 360), yticks=range(0, 361, 90))
         return ax
     grid = np.linspace(x.min(), x.max() + 0.3 * np.ptp(x), 120)
-    ends = np.array([law(grid, -1.645), law(grid, 1.645)])
-    band(ax, grid, law(grid, 0), ends, "median", "90% of storms")
-    ax.set_ylabel(plain(name, law.unit))
+    ends = np.array([relation(grid, -1.645), relation(grid, 1.645)])
+    band(ax, grid, relation(grid, 0), ends, "median", "90% of storms")
+    ax.set_ylabel(plain(name, relation.unit))
     ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
     return ax
 

@@ -51,10 +51,40 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class StormFit(Fit):
-    """A storm climate: the fit of the peaks, with ``storms`` and the ``events`` for a study.
+    """A storm climate: the fit of the peaks, and the ``events`` for a study.
 
-    ``separation`` and ``min_duration`` are in hours. ``copula`` is the dependence of peak and
-    surge, where there are water levels.
+    ``bw.climate.fit_storms`` makes one.
+
+    Attributes
+    ----------
+    threshold : float
+        The value that a storm exceeds, as given or chosen.
+    separation, min_duration : float
+        The least time between two storms, and the least duration of one, in hours.
+    sector : tuple of float or None
+        The directions from which waves count.
+    storms : DataFrame
+        A row for each storm, indexed by the time of its peak.
+    copula : CopulaFit or None
+        The dependence of peak and surge, where there are water levels.
+    mean_level : float or None
+        The mean water level that was taken out of the surge, in metres above the gauge's datum. It
+        is the ``water_level`` of a study on that datum. It is None without water levels, or if they
+        came as a column of surges.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import bwprob as bw
+    >>> days = pd.date_range("1990-01-01", "2019-12-31", tz="UTC")
+    >>> waves = np.random.default_rng(0).weibull(1.3, len(days))  # synthetic
+    >>> record = pd.DataFrame({"Hs": waves}, index=days)
+    >>> sea = bw.climate.fit_storms(record, threshold=3)
+    >>> list(sea.regressions.index)
+    ['duration', 'equivalent_duration']
+    >>> sea.plot_thresholds().get_ylabel(), sea.plot_regression("duration").get_ylabel()
+    ('shape', 'duration (h)')
     """
 
     threshold: float
@@ -89,6 +119,22 @@ class StormFit(Fit):
         return self._companions.table()
 
     def to_events(self, name: str | None = None, *, uncertainty: bool = False) -> Events:
+        """The peak and all else that the record supports, as the events of a study.
+
+        Parameters
+        ----------
+        name : str, optional
+            The name of the fitted variable in the study. By default it keeps its own.
+        uncertainty : bool, default False
+            With True the estimates become life variables, so that the uncertainty of the fit counts
+            in the probability of failure.
+
+        Returns
+        -------
+        Events
+            Poisson storms with the peak and, as far as the record has them, the periods, durations,
+            surge and direction.
+        """
         name = name or self.name
         rate, variables, given = self._margin(name, uncertainty=uncertainty)
         datum = {"water_level": _datum_notice(self.mean_level)}
@@ -104,12 +150,36 @@ class StormFit(Fit):
         return {**super().to_dict(), **jsonable(more)}
 
     def plot_thresholds(self, ax: Axes | None = None) -> Axes:
-        """The GPD's shape against the threshold: it should be level above a good one."""
+        """Draw the GPD's shape against the threshold. It should be level above a good threshold.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            The matplotlib axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         return _plots.thresholds(self.thresholds, self.threshold, self.unit, ax)
 
     def plot_regression(self, name: str, ax: Axes | None = None) -> Axes:
-        """A period, the duration, the surge or the direction against the peak."""
-        if name not in (known := self._companions.laws):
+        """Draw a period, a duration, the surge or the direction against the peak.
+
+        Parameters
+        ----------
+        name : str
+            The variable, such as ``"Tp"`` or ``"surge"``.
+        ax : Axes, optional
+            The matplotlib axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
+        if name not in (known := self._companions.relations):
             raise RecordError(f"There is no regression of {name!r}. {suggestion(name, known)}")
         return _plots.regression(name, known[name], self._companions.points[name], self._label, ax)
 
@@ -154,7 +224,7 @@ class StormFit(Fit):
             **super()._figures(),
         }
         figures["Shape against threshold"] = self.plot_thresholds
-        for name in self._companions.laws:
+        for name in self._companions.relations:
             figures[f"Storm {name} against {self.name}"] = partial(self.plot_regression, name)
         return figures if self.copula is None else figures | self.copula._figures()
 
@@ -174,12 +244,67 @@ def fit_storms(
     surge: str = "regression",
     uncertainty: bool = False,
 ) -> StormFit:
-    """Find a record's storms, as ``storms`` does, and fit a climate to them.
+    """Find the storms in a record, as ``storms`` does, and fit a climate to them.
 
-    With no ``threshold`` one is chosen, and ``notes`` says why. A storm's surge is the highest
-    water level ``within`` that time of its peak, about the mean level; it comes from the second
-    record ``level``, or else from the record's own column. It follows the peak by "regression"
-    or through a "copula". ``uncertainty`` makes the estimates life variables of ``events``.
+    Parameters
+    ----------
+    record : DataFrame or Series
+        A record indexed by time, such as ``bw.read_record`` gives.
+    column : str, default "Hs"
+        The column whose extremes are wanted.
+    threshold : float, optional
+        The value that a storm exceeds. By default one is chosen, and the result's ``notes`` say
+        why.
+    separation : str, float or timedelta, default "48h"
+        A new storm starts after more than this time at or below the threshold. A number is hours.
+    family : str, default "gpd"
+        The distribution of the peaks, as in ``fit``.
+    method : {"mle", "lmoments", "moments", "goda"}, default "mle"
+        Maximum likelihood, L-moments, ordinary moments, or Goda's least squares.
+    min_duration : str, float or timedelta, default 0
+        A storm that spends less time above the threshold is left out.
+    sector : tuple of float, optional
+        Only waves from these directions count. It runs clockwise, in degrees from north, such as
+        ``(300, 60)``.
+    level : DataFrame or Series, optional
+        A record of water levels. By default they are the ``level`` column of ``record``, if it has
+        one. A storm's surge is the highest level near its peak, less the mean level. The study must
+        put that mean back as ``water_level``, and its results warn until it does.
+    within : str, float or timedelta, default "12h"
+        How long before and after a peak to look for the highest level.
+    surge : {"regression", "copula"}, default "regression"
+        Whether the surge is a line in the peak with scatter, or has a GEV of its own that a copula
+        joins to the peak.
+    uncertainty : bool, default False
+        With True the estimates become life variables, so that the uncertainty of the fit counts in
+        the probability of failure.
+
+    Returns
+    -------
+    StormFit
+        The climate. Its ``events`` go into a study.
+
+    Raises
+    ------
+    RecordError
+        If there are too few storms, or the water levels cannot be paired with them.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import bwprob as bw
+    >>> days = pd.date_range("1990-01-01", "2019-12-31", tz="UTC")
+    >>> waves = np.random.default_rng(0).weibull(1.3, len(days))  # synthetic
+    >>> record = pd.DataFrame({"Hs": waves}, index=days)
+    >>> sea = bw.climate.fit_storms(record, threshold=3)
+    >>> round(sea.per_year, 1), round(sea.return_level(100), 1)
+    (5.6, 5.7)
+    >>> class Pier(bw.Study):
+    ...     storms = sea.events
+    ...     @bw.limit_state
+    ...     def armour(self, x):
+    ...         return 7 - x.Hs
     """
     family, method = family_named(family).name, method_named(method)
     if surge not in ("regression", "copula"):

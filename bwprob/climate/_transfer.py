@@ -18,13 +18,29 @@ def transfer(climate: Distribution, *, offshore: float, toe: float) -> Distribut
 def transfer(
     climate: Events | Distribution, *, offshore: float, toe: float, name: str = "Hs"
 ) -> Events | Distribution:
-    """Bring waves to the toe, where a wave of ``offshore`` is known to arrive as ``toe``.
+    """Bring waves from deep water to the toe, at a constant coefficient of variation.
 
-    Mean and standard deviation shrink in that ratio and the shape stays, so nothing limits the
-    waves by depth. A distribution comes back scaled. Events gain ``Hs_toe``, from ``name``.
+    The mean and the standard deviation shrink in one ratio and the shape stays (Suh et al. 2013).
+    Nothing limits the waves by depth.
 
+    Parameters
+    ----------
+    climate : Events or distribution
+        The waves offshore.
+    offshore, toe : float
+        The heights of one known wave, such as the design wave, offshore and at the toe.
+    name : str, default "Hs"
+        The variable of the events that is the offshore wave height.
+
+    Returns
+    -------
+    Events or distribution
+        The events with one more variable, ``Hs_toe``; or the scaled distribution.
+
+    Examples
+    --------
     >>> import bwprob as bw
-    >>> transfer(bw.GEV(3.0, 0.5, 0.1), offshore=5.0, toe=4.0)
+    >>> bw.climate.transfer(bw.GEV(3.0, 0.5, 0.1), offshore=5.0, toe=4.0)
     GEV(loc=2.4, scale=0.4, shape=0.1)
     """
     ratio = number(toe, "toe", positive=True) / number(offshore, "offshore", positive=True)

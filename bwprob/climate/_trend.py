@@ -47,10 +47,41 @@ def _moved(key: str, start: Any, slope: Any, elapsed: Any) -> Any:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class TrendFit(Result):
-    """``parameters`` holds the values in the year ``origin``, and each slope per year.
+    """A distribution whose parameters move with the year. ``bw.climate.fit_trend`` makes one.
 
-    ``p_value`` is the chance of so large a ``deviance`` from the ``stationary`` fit if there
-    were no trend.
+    Attributes
+    ----------
+    parameters : Series
+        The values in the year ``origin``, and each slope per year, such as ``loc_slope``. The slope
+        of the scale is a share per year.
+    standard_errors : Series
+        The standard error of each estimate.
+    origin : float
+        The calendar year from which the slopes count.
+    log_likelihood : float
+        The log likelihood with the trend.
+    deviance : float
+        Twice the gain in log likelihood over the stationary fit.
+    p_value : float
+        The probability of so large a deviance if there were no trend.
+    stationary : Fit
+        The fit with no trend.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import bwprob as bw
+    >>> years = np.arange(1970, 2060)  # synthetic maxima that rise by 1 cm a year
+    >>> waves = np.random.default_rng(0).gumbel(4 + 0.01 * (years - 1970), 0.3)
+    >>> maxima = pd.Series(waves, index=years, name="Hs")
+    >>> trend = bw.climate.fit_trend(maxima, "gumbel")
+    >>> round(trend.return_level(100, year=2050), 1)
+    6.1
+    >>> [round(end, 1) for end in trend.interval(100, year=2050)]
+    [5.9, 6.4]
+    >>> list(trend.to_events(start=2030).variables)
+    ['Hs']
     """
 
     parameters: pd.Series[float]
@@ -65,13 +96,41 @@ class TrendFit(Result):
     _values: FloatArray
 
     def return_level(self, years: float, *, year: float) -> float:
-        """The level of this return period in the climate of the calendar ``year``."""
+        """The return level in the climate of one year.
+
+        Parameters
+        ----------
+        years : float
+            The return period.
+        year : float
+            The calendar year. One far outside the fitted years gives a warning.
+
+        Returns
+        -------
+        float
+            The level.
+        """
         return float(self._levels(years, self._checked(year), self.parameters)[0])
 
     def interval(
         self, years: float, *, year: float, confidence: float = 0.95
     ) -> tuple[float, float]:
-        """The ends of that level's interval, by the delta method."""
+        """The confidence interval of a return level in one year, by the delta method.
+
+        Parameters
+        ----------
+        years : float
+            The return period.
+        year : float
+            The calendar year. One far outside the fitted years gives a warning.
+        confidence : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        low, high : float
+            The ends of the interval.
+        """
         low, high = self._interval(years, self._checked(year), confidence)
         return float(low[0]), float(high[0])
 
@@ -83,9 +142,24 @@ class TrendFit(Result):
         uncertainty: bool = False,
         add_to: Events | None = None,
     ) -> Events:
-        """Events that follow the trend, with ``x.year`` 1 in the calendar year ``start``.
+        """Events that follow the trend through the life of a study.
 
-        With ``add_to`` the variable joins those events, independently of their others.
+        Parameters
+        ----------
+        name : str, optional
+            The name of the fitted variable in the study. By default it keeps its own.
+        start : float
+            The calendar year that is year 1 of the study.
+        uncertainty : bool, default False
+            With True the estimates become life variables, so that the uncertainty of the fit counts
+            in the probability of failure.
+        add_to : Events, optional
+            Events that the variable joins, independently of their other variables.
+
+        Returns
+        -------
+        Events
+            Poisson events whose distribution depends on the study's year.
         """
         fit, name = self.stationary, name or self.stationary.name
         offset = number(start, "start") - 1 - self.origin
@@ -102,15 +176,26 @@ class TrendFit(Result):
                 line = (values[key], values[f"{key}_slope"])
                 given[f"{name}_{key}_now"] = self._following(name, key, line, offset)
                 values[key] = f"{name}_{key}_now"
-        law = distribution_of(self._family, *(values[key] for key in NAMES), unit=fit.unit)
-        return joined(add_to, declared(self, fit.per_year, {name: law}, given))
+        distribution = distribution_of(self._family, *(values[key] for key in NAMES), unit=fit.unit)
+        return joined(add_to, declared(self, fit.per_year, {name: distribution}, given))
 
     def to_frame(self) -> pd.DataFrame:
         columns = {"estimate": self.parameters, "standard error": self.standard_errors}
         return pd.DataFrame(columns, index=self.parameters.index.rename("parameter"))
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The values, and the 100-year level through the years."""
+        """Draw the values, and the 100-year level through the years.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            The matplotlib axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         ax, years = axes(ax), np.linspace(self._years.min(), self._years.max(), 60)
         ends = np.array(self._interval(100, years, 0.95))
         levels = self._levels(100, years, self.parameters)
@@ -200,10 +285,46 @@ def fit_trend(
     per_year: float = 1,
     threshold: float | None = None,
 ) -> TrendFit:
-    """Fit, by maximum likelihood, a law whose "loc", "scale" or "shape" moves with the year.
+    """Fit a distribution whose parameters move with the year, and test the trend.
 
-    By default the loc moves or, where a threshold fixes it, the scale. The calendar years come
-    from the index or from ``years``; ``origin`` is by default the year before the first.
+    The fit is by maximum likelihood, and the test is that of the likelihood ratio (Coles 2001,
+    chapter 6).
+
+    Parameters
+    ----------
+    values : array_like, Series or DataFrame
+        The extremes, or a table from ``storms`` or ``annual_maxima``. NaN is left out, with a
+        warning.
+    family : str, default "gev"
+        The distribution, as in ``fit``.
+    trend : str or sequence of str, optional
+        Which of "loc", "scale" and "shape" move. By default the loc does or, where a threshold
+        fixes it, the scale.
+    years : array_like, optional
+        The calendar year of each value. By default it comes from the index.
+    origin : float, optional
+        The year for which the parameters are given. By default it is the year before the first.
+    per_year : float, default 1
+        How many of all the values come in a year. This rate has no trend.
+    threshold : float, optional
+        Only values strictly above it are fitted.
+
+    Returns
+    -------
+    TrendFit
+        The parameters, their slopes, and the p-value of the trend.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import bwprob as bw
+    >>> years = np.arange(1970, 2060)  # synthetic maxima that rise by 1 cm a year
+    >>> waves = np.random.default_rng(0).gumbel(4 + 0.01 * (years - 1970), 0.3)
+    >>> maxima = pd.Series(waves, index=years, name="Hs")
+    >>> trend = bw.climate.fit_trend(maxima, "gumbel", trend="loc")
+    >>> print(trend.parameters["loc_slope"].round(3), trend.p_value < 0.05)
+    0.009 True
     """
     sample, per_year = sample_of(values, years), number(per_year, "per_year", positive=True)
     when = years_of(sample)

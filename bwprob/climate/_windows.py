@@ -41,7 +41,33 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class WindowFits(Result):
-    """``parameters`` has a row for each window of ``width`` years, dated at its last year."""
+    """Fits in a window that moves through the years. ``bw.climate.fit_windows`` makes them.
+
+    Attributes
+    ----------
+    name : str
+        The name of the variable.
+    family, method : str
+        The distribution, and how it was estimated.
+    width : int
+        The length of a window in years.
+    parameters : DataFrame
+        The number of values and the estimates of each window, indexed by its last year.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import bwprob as bw
+    >>> years = np.arange(1970, 2060)  # synthetic maxima that rise by 1 cm a year
+    >>> waves = np.random.default_rng(0).gumbel(4 + 0.01 * (years - 1970), 0.3)
+    >>> maxima = pd.Series(waves, index=years, name="Hs")
+    >>> windows = bw.climate.fit_windows(maxima, "gumbel", width=50)
+    >>> windows.return_levels(100, n=200).loc[2059].round(1).to_dict()
+    {'level': 5.8, 'low': 5.6, 'high': 6.2}
+    >>> list(windows.to_events(start=2030).variables)
+    ['Hs']
+    """
 
     name: str
     family: str
@@ -58,7 +84,24 @@ class WindowFits(Result):
     def return_levels(
         self, years: float = 100, *, confidence: float = 0.95, n: int = 1000, seed: int = 0
     ) -> pd.DataFrame:
-        """Each window's ``level``, and the ``low`` and ``high`` of its parametric bootstrap."""
+        """One return level in each window, with its interval by parametric bootstrap.
+
+        Parameters
+        ----------
+        years : float, default 100
+            The return period.
+        confidence : float, default 0.95
+            The confidence level.
+        n : int, default 1000
+            The number of bootstrap replicates.
+        seed : int, default 0
+            The seed of the bootstrap.
+
+        Returns
+        -------
+        DataFrame
+            ``level``, ``low`` and ``high``, by the window's last year.
+        """
         rows = []
         for fit in self._fits.values():
             p = fit._exceedance(number(years, "years"))
@@ -69,9 +112,24 @@ class WindowFits(Result):
     def to_events(
         self, name: str | None = None, *, start: int, add_to: Events | None = None
     ) -> Events:
-        """Events that follow the windows, with ``x.year`` 1 in the calendar year ``start``.
+        """Events that follow the windows through the life of a study.
 
-        With ``add_to`` the variable joins those events, independently of their others.
+        A year takes the window that ends in it. A year before the end of the first window, or after
+        the last, keeps that window's climate.
+
+        Parameters
+        ----------
+        name : str, optional
+            The name of the fitted variable in the study. By default it keeps its own.
+        start : float
+            The calendar year that is year 1 of the study.
+        add_to : Events, optional
+            Events that the variable joins, independently of their other variables.
+
+        Returns
+        -------
+        Events
+            Poisson events, one a year on average, whose distribution depends on the study's year.
         """
         name, years = name or self.name, self.parameters.index.to_numpy(dtype=float)
         if not years[0] - self.width < number(start, "start") <= years[-1]:
@@ -86,8 +144,8 @@ class WindowFits(Result):
             if np.ptp(column) > 0:
                 given[f"{name}_{key}"] = _by_year(name, key, years, column, start)
             values.append(f"{name}_{key}" if np.ptp(column) > 0 else float(column[0]))
-        law = distribution_of(family_named(self.family), *values, unit=fits[0].unit)
-        return joined(add_to, declared(self, 1, {name: law}, given))
+        distribution = distribution_of(family_named(self.family), *values, unit=fits[0].unit)
+        return joined(add_to, declared(self, 1, {name: distribution}, given))
 
     def to_frame(self) -> pd.DataFrame:
         return self.parameters.join(self._century.add_suffix("_100"))
@@ -96,7 +154,18 @@ class WindowFits(Result):
         return {**super().to_dict(), "parameters": jsonable(self.to_frame())}
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The 100-year level of each window, with its 95% interval."""
+        """Draw the 100-year level of each window, with its 95% interval.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            The matplotlib axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         ax, table = axes(ax), self._century
         ends = table[["low", "high"]].to_numpy().T
         levels = table["level"].to_numpy()
@@ -146,10 +215,40 @@ def fit_windows(
     years: ArrayLike | None = None,
     min_coverage: float = 0.8,
 ) -> WindowFits:
-    """Fit annual maxima in every window of ``width`` calendar years.
+    """Fit annual maxima in every window of so many calendar years.
 
-    The years come from the index or from ``years``. A window that has a maximum for less than
-    ``min_coverage`` of its years is left out, with a warning.
+    Parameters
+    ----------
+    values : Series, DataFrame or array_like
+        One maximum for each year, such as the table from ``annual_maxima``.
+    family : str, default "gev"
+        The distribution, as in ``fit``.
+    width : int, default 50
+        The length of a window in years.
+    method : str, default "lmoments"
+        How each window is fitted, as in ``fit``.
+    years : array_like, optional
+        The calendar year of each value. By default it comes from the index.
+    min_coverage : float, default 0.8
+        A window that has a maximum for less than this share of its years is left out, with a
+        warning.
+
+    Returns
+    -------
+    WindowFits
+        The fit of each window.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import bwprob as bw
+    >>> years = np.arange(1970, 2060)  # synthetic maxima that rise by 1 cm a year
+    >>> waves = np.random.default_rng(0).gumbel(4 + 0.01 * (years - 1970), 0.3)
+    >>> maxima = pd.Series(waves, index=years, name="Hs")
+    >>> windows = bw.climate.fit_windows(maxima, "gumbel", width=50)
+    >>> windows.parameters.loc[[2019, 2059], "loc"].round(1).to_dict()
+    {2019: 4.2, 2059: 4.6}
     """
     family, method = family_named(family).name, method_named(method)
     sample, width = sample_of(values, years), whole(width, "width", FEWEST)

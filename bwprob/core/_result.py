@@ -30,18 +30,65 @@ class Result(ABC):
 
     @abstractmethod
     def to_frame(self) -> pd.DataFrame:
-        """The result as one table."""
+        """The result as one table.
+
+        Returns
+        -------
+        DataFrame
+            The main numbers of the result.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> maxima = [3.1, 3.9, 2.8, 3.4, 4.6, 3.0, 3.6, 3.3, 4.1, 2.9] * 3
+        >>> fitted = bw.climate.fit(maxima, "gumbel")
+        >>> list(fitted.to_frame())
+        ['level', 'low', 'high']
+        """
 
     @abstractmethod
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the result on ``ax``, or on a new figure, and return the axes."""
+        """Draw the result.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            The matplotlib axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> maxima = [3.1, 3.9, 2.8, 3.4, 4.6, 3.0, 3.6, 3.3, 4.1, 2.9] * 3
+        >>> fitted = bw.climate.fit(maxima, "gumbel")
+        >>> fitted.plot().get_xlabel()
+        'return period (years)'
+        """
 
     @abstractmethod
     def _headline(self) -> str:
         """The answer in one short line."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as plain data for strict JSON: infinity is the string "inf"."""
+        """The result as plain data for strict JSON.
+
+        Returns
+        -------
+        dict
+            The public fields. A table is a list of rows, and infinity is the string "inf".
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> maxima = [3.1, 3.9, 2.8, 3.4, 4.6, 3.0, 3.6, 3.3, 4.1, 2.9] * 3
+        >>> fitted = bw.climate.fit(maxima, "gumbel")
+        >>> fitted.to_dict()["family"]
+        'gumbel'
+        """
         return {
             field.name: jsonable(getattr(self, field.name))
             for field in dataclasses.fields(self)

@@ -1,4 +1,4 @@
-"""Probability laws and copulas, as maps from standard normal scores."""
+"""Probability distributions and copulas, as maps from standard normal scores."""
 
 from bwprob.distributions._base import Distribution as Distribution
 from bwprob.distributions._copulas import (
@@ -10,7 +10,7 @@ from bwprob.distributions._copulas import (
     StudentCopula as StudentCopula,
 )
 from bwprob.distributions._foreign import Foreign as Foreign
-from bwprob.distributions._laws import (
+from bwprob.distributions._marginals import (
     GEV as GEV,
     GPD as GPD,
     Exponential as Exponential,

@@ -43,7 +43,7 @@ class Options(Display, total=False):
 
 
 class Distribution(ABC):
-    """A probability law. ``low`` and ``high`` truncate it; ``unit`` and ``label`` are shown."""
+    """A probability distribution, which ``low`` and ``high`` may truncate."""
 
     _variate: ClassVar[Variate] = NORMAL
     _positive: ClassVar[tuple[str, ...]] = ()
@@ -51,13 +51,13 @@ class Distribution(ABC):
     _unless_given: tuple[tuple[str, Notice], ...] = ()
 
     def __init__(self, parameters: Mapping[str, object], options: Mapping[str, Any]) -> None:
-        law = type(self).__name__
+        kind = type(self).__name__
         for key in options.keys() - Options.__optional_keys__:
             choices = [*parameters, *sorted(Options.__optional_keys__)]
-            raise StudyError(f"{law} takes no {key!r}. {suggestion(key, choices)}")
-        self._parameters = {k: parameter(v, f"The {k} of {law}") for k, v in parameters.items()}
+            raise StudyError(f"{kind} takes no {key!r}. {suggestion(key, choices)}")
+        self._parameters = {k: parameter(v, f"The {k} of {kind}") for k, v in parameters.items()}
         self._bounds = {
-            key: parameter(options[key], f"The {key} of {law}", finite=False)
+            key: parameter(options[key], f"The {key} of {kind}", finite=False)
             for key in ("low", "high")
             if options.get(key) is not None
         }
@@ -84,20 +84,73 @@ class Distribution(ABC):
 
     @property
     def parameters(self) -> Mapping[str, Parameter]:
-        """The parameters as declared."""
+        """The parameters as they were declared: each a number, or the name of a quantity."""
         return MappingProxyType(self._parameters)
 
     def quantile(self, p: ArrayLike) -> FloatArray:
-        """The value that is not exceeded with probability ``p``."""
+        """The value that is not exceeded with probability ``p``.
+
+        Parameters
+        ----------
+        p : float or array_like
+            A probability, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The quantile after any truncation, in the shape of ``p``.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> bw.Uniform(2, 4).quantile([0.25, 0.5]).round(3).tolist()
+        [2.5, 3.0]
+        """
         with np.errstate(all="ignore"):
             return np.asarray(self._values(ndtri(np.asarray(p, dtype=float)), self._alone))[()]
 
     def cdf(self, x: ArrayLike) -> FloatArray:
-        """The probability of ``x`` or less."""
+        """The probability of ``x`` or less.
+
+        Parameters
+        ----------
+        x : float or array_like
+            A value of the variable.
+
+        Returns
+        -------
+        float or ndarray
+            P(X <= x) after any truncation, in the shape of ``x``.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> print(bw.Normal(0, 1).cdf(1.96).round(3))
+        0.975
+        """
         return self._tail(x, 1.0)
 
     def sf(self, x: ArrayLike) -> FloatArray:
-        """The probability of more than ``x``."""
+        """The probability of more than ``x``.
+
+        Far in the upper tail this is still accurate, where ``1 - cdf(x)`` is lost to rounding.
+
+        Parameters
+        ----------
+        x : float or array_like
+            A value of the variable.
+
+        Returns
+        -------
+        float or ndarray
+            P(X > x) after any truncation, in the shape of ``x``.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> print(f"{bw.Normal(0, 1).sf(10):.3g}")
+        7.62e-24
+        """
         return self._tail(x, -1.0)
 
     @property
@@ -193,7 +246,7 @@ class Distribution(ABC):
         return masses
 
     def _draw(self, rng: np.random.Generator, shape: tuple[int, ...], read: Reader) -> Any:
-        """Random values. Those outside a truncation are drawn again from the truncated law."""
+        """Random values. Those outside a truncation are drawn again from the truncated one."""
         p = self._resolved(read)
         x = self._guarded(self._forward(self._variate.draw(rng, shape), p), p)
         if self._bounds:

@@ -103,7 +103,24 @@ class _Archimedean(Copula):
 
 
 class GumbelCopula(_Archimedean):
-    """High values come together. Kendall's tau is 1 - 1 / theta."""
+    """The Gumbel copula, in which high values come together.
+
+    Parameters
+    ----------
+    a, b : str
+        The names of the two variables.
+    theta : float or str
+        At least 1, which is independence. Kendall's tau is 1 - 1 / theta. It may be the name of a
+        quantity.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> joint = bw.GumbelCopula("Hs", "surge", theta=1.6)
+    >>> storms = bw.Events(4, Hs=bw.GPD(3, 0.5, 0), surge=bw.Gumbel(0.3, 0.1), copula=joint)
+    >>> storms.copulas
+    (GumbelCopula('Hs', 'surge', theta=1.6),)
+    """
 
     _least = 1.0
 
@@ -122,7 +139,24 @@ class GumbelCopula(_Archimedean):
 
 
 class ClaytonCopula(_Archimedean):
-    """Low values come together. Kendall's tau is theta / (theta + 2)."""
+    """The Clayton copula, in which low values come together.
+
+    Parameters
+    ----------
+    a, b : str
+        The names of the two variables.
+    theta : float or str
+        At least 0, which is independence. Kendall's tau is theta / (theta + 2). It may be the name
+        of a quantity.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> joint = bw.ClaytonCopula("Hs", "surge", theta=2)
+    >>> storms = bw.Events(4, Hs=bw.GPD(3, 0.5, 0), surge=bw.Gumbel(0.3, 0.1), copula=joint)
+    >>> storms.copulas
+    (ClaytonCopula('Hs', 'surge', theta=2),)
+    """
 
     _least = 0.0
 
@@ -132,7 +166,24 @@ class ClaytonCopula(_Archimedean):
 
 
 class FrankCopula(_Archimedean):
-    """Dependence of either sign that is weak in both tails."""
+    """The Frank copula: dependence of either sign that is weak in both tails.
+
+    Parameters
+    ----------
+    a, b : str
+        The names of the two variables.
+    theta : float or str
+        Zero is independence, and below zero one variable tends to fall as the other rises. It may
+        be the name of a quantity.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> joint = bw.FrankCopula("Hs", "surge", theta=-3)
+    >>> storms = bw.Events(4, Hs=bw.GPD(3, 0.5, 0), surge=bw.Gumbel(0.3, 0.1), copula=joint)
+    >>> storms.copulas
+    (FrankCopula('Hs', 'surge', theta=-3),)
+    """
 
     _least = -np.inf
 
@@ -211,7 +262,26 @@ class _Elliptical(Copula):
 
 
 class NormalCopula(_Elliptical):
-    """``rho`` is the correlation of the normal scores: one number for all pairs, or a matrix."""
+    """The normal (Gaussian) copula of two or more variables.
+
+    Parameters
+    ----------
+    *variables : str
+        The names of the variables.
+    rho : float, str or matrix
+        The correlation: one value for all pairs, or a matrix in the order of the names. It is the
+        copula's parameter, not the correlation of the values themselves: Kendall's tau is 2
+        arcsin(rho) / pi. An entry may be the name of a quantity.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> bw.NormalCopula("Hs", "Tp", rho=0.7)
+    NormalCopula('Hs', 'Tp', rho=0.7)
+    >>> rho = [[1, 0.7, 0.4], [0.7, 1, 0.2], [0.4, 0.2, 1]]
+    >>> bw.NormalCopula("Hs", "Tp", "surge", rho=rho).variables
+    ('Hs', 'Tp', 'surge')
+    """
 
     def __init__(self, *variables: str, rho: Any) -> None:
         super().__init__(variables, rho)
@@ -221,7 +291,28 @@ class NormalCopula(_Elliptical):
 
 
 class StudentCopula(_Elliptical):
-    """Like the normal copula, but the fewer ``df``, the more the extremes come together."""
+    """The Student copula: like the normal one, but extremes in both tails come together.
+
+    Parameters
+    ----------
+    *variables : str
+        The names of the variables.
+    rho : float, str or matrix
+        The correlation: one value for all pairs, or a matrix in the order of the names. It is the
+        copula's parameter, not the correlation of the values themselves: Kendall's tau is 2
+        arcsin(rho) / pi. An entry may be the name of a quantity.
+    df : float or str
+        The degrees of freedom, above zero. The fewer there are, the more the extremes come
+        together.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> joint = bw.StudentCopula("Hs", "surge", rho=0.5, df=4)
+    >>> storms = bw.Events(4, Hs=bw.GPD(3, 0.5, 0), surge=bw.Gumbel(0.3, 0.1), copula=joint)
+    >>> storms.copulas
+    (StudentCopula('Hs', 'surge', rho=0.5, df=4),)
+    """
 
     def __init__(self, *variables: str, rho: Any, df: Parameter) -> None:
         super().__init__(variables, rho, df=parameter(df, "The df of StudentCopula"))

@@ -13,7 +13,7 @@ from bwprob.core import FloatArray, StudyError
 from bwprob.distributions._base import Distribution
 from bwprob.distributions._table import Table
 
-_REACH = 7.0  # the score beyond which many laws are slow, or have few digits left
+_REACH = 7.0  # the score beyond which many distributions are slow, or have few digits left
 _FAR_STEP = 1 / 32
 
 
@@ -30,9 +30,9 @@ class Foreign(Distribution):
             quartiles = np.array([])
         if quartiles.shape != (2,) or not np.isfinite(quartiles).all():
             raise StudyError(
-                f"{self!r} is not a usable law of one variable. Check its parameters; a SciPy "
-                "law must be frozen, as in scipy.stats.gamma(2.0), and dependence is declared "
-                "with a copula such as bw.NormalCopula."
+                f"{self!r} is not a usable distribution of one variable. Check its parameters; a "
+                "SciPy distribution must be frozen, as in scipy.stats.gamma(2.0), and dependence "
+                "is declared with a copula such as bw.NormalCopula."
             )
         with np.errstate(all="ignore"):
             low, high = self._exact(np.array([-6.0, 6.0]))
@@ -69,7 +69,7 @@ class Foreign(Distribution):
 
     @cached_property
     def _table(self) -> Table:
-        """Many laws find a quantile by iteration, which can take a millisecond."""
+        """Many distributions find a quantile by iteration, which can take a millisecond."""
         return Table(self._exact, _REACH, noise=1e-12)
 
     def _exact(self, u: FloatArray) -> FloatArray:
@@ -77,7 +77,7 @@ class Foreign(Distribution):
         for upper, part in ((False, u <= 0), (True, u > 0)):
             if part.any():
                 x[part] = self._tail_quantiles(ndtr(-np.abs(u[part])), upper=upper)
-        # A law with no inverse survival function of its own forms 1 - p, which ends at 1e-16.
+        # With no inverse survival function of its own, SciPy forms 1 - p, which ends at 1e-16.
         if (lost := ~np.isfinite(x) & (np.abs(u) > 8)).any():
             x[lost] = self._exact(8 * np.sign(u[lost]))
         return x

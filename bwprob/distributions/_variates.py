@@ -1,6 +1,6 @@
-"""The standard variates from which the laws are built.
+"""The standard variates from which the distributions are built.
 
-A law is a closed-form function of the variate in which its dangerous tail is simplest, so that no
+Each is a closed-form function of the variate in which its dangerous tail is simplest, so that no
 probability close to 1 is ever formed, and plain sampling needs no detour through normal scores.
 """
 

@@ -20,7 +20,26 @@ Rename: TypeAlias = Callable[[str], str]
 
 @dataclass(frozen=True)
 class Constant:
-    """A number with a unit and a label."""
+    """A number with a unit and a label.
+
+    A plain number in a study is a constant too. This class adds what a report shows beside it.
+
+    Parameters
+    ----------
+    value : float
+        The number.
+    unit : str, optional
+        The unit, which reports show. Nothing is converted.
+    label : str, optional
+        A few words on what the quantity is.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> crest = bw.Constant(7.5, "m", "crest level, from the drawings")
+    >>> float(crest), crest.unit
+    (7.5, 'm')
+    """
 
     value: float
     unit: str | None = field(default=None, compare=False)
@@ -38,8 +57,31 @@ class Constant:
 class Input:
     """A quantity that a mode expects from the study.
 
-    With no ``default`` the study must give it. The default may be a number, a distribution or the
-    name of another quantity. A value outside ``usual`` is flagged as a likely wrong unit.
+    Parameters
+    ----------
+    default : float, str, distribution or derived quantity, optional
+        What holds if the study gives nothing. A string is the name of another quantity. With no
+        default, the study must give the quantity.
+    unit : str, optional
+        The unit, which reports show. Nothing is converted.
+    label : str, optional
+        A few words on what the quantity is.
+    usual : tuple of float, optional
+        The lowest and highest usual value. A value outside them gives a warning that its unit may
+        be wrong.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Flooding(bw.Mode):
+    ...     quay_level = bw.Input(3.0, unit="m", label="level of the quay", usual=(0, 20))
+    ...     @bw.limit_state
+    ...     def flooding(self, x):
+    ...         return x.quay_level - x.tide
+    >>> class Quay(Flooding, bw.Study):
+    ...     tide = bw.Normal(2.0, 0.3)
+    >>> print(Quay().evaluate()["flooding"], Quay(quay_level=4).evaluate()["flooding"])
+    1.0 2.0
     """
 
     default: Quantity | None = None
@@ -102,7 +144,35 @@ def derived(*, unit: str | None = ..., label: str | None = ...) -> Callable[[For
 def derived(
     function: Formula | None = None, *, unit: str | None = None, label: str | None = None
 ) -> Any:
-    """Mark a method ``(self, x)`` as a quantity that others read as ``x.name``."""
+    """Mark a method ``(self, x)`` as a quantity that others read as ``x.name``.
+
+    Write ``@bw.derived``, or ``@bw.derived(unit="m")`` to give options.
+
+    Parameters
+    ----------
+    function : callable, optional
+        The method. It reads the study's quantities from ``x``, as arrays, and returns its own.
+    unit : str, optional
+        The unit, which reports show. Nothing is converted.
+    label : str, optional
+        A few words on what the quantity is.
+
+    Returns
+    -------
+    declaration or decorator
+        The declared quantity or, if no method is passed, the decorator that makes it.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Site(bw.Study):
+    ...     Hs = bw.Normal(4.0, 0.5)
+    ...     @bw.derived(unit="m")
+    ...     def Hmax(self, x):
+    ...         return 1.8 * x.Hs
+    >>> print(Site().evaluate()["Hmax"])
+    7.2
+    """
     return _declare(function, kind="derived", unit=unit, label=label)
 
 
@@ -117,7 +187,36 @@ def limit_state(
 def limit_state(
     function: Formula | None = None, *, unit: str | None = None, label: str | None = None
 ) -> Any:
-    """Mark a method ``(self, x)`` as a margin Z: the structure fails where Z <= 0."""
+    """Mark a method ``(self, x)`` as a margin Z: the structure fails where Z <= 0.
+
+    Write ``@bw.limit_state``, or ``@bw.limit_state(unit="m")`` to give options.
+
+    Parameters
+    ----------
+    function : callable, optional
+        The method. It reads the study's quantities from ``x``, as arrays, and returns the
+        resistance less the load.
+    unit : str, optional
+        The unit, which reports show. Nothing is converted.
+    label : str, optional
+        A few words on what the quantity is.
+
+    Returns
+    -------
+    declaration or decorator
+        The declared quantity or, if no method is passed, the decorator that makes it.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Bar(bw.Study):
+    ...     R, S = bw.Normal(10, 0.6), bw.Normal(7, 0.8)
+    ...     @bw.limit_state(unit="kN")
+    ...     def breaks(self, x):
+    ...         return x.R - x.S
+    >>> print(Bar().evaluate(S=11)["breaks"])
+    -1.0
+    """
     return _declare(function, kind="limit_state", unit=unit, label=label)
 
 
@@ -130,8 +229,37 @@ def state(initial: Formula, *, unit: str | None = ..., label: str | None = ...) 
 def state(initial: Any = 0.0, *, unit: str | None = None, label: str | None = None) -> Any:
     """Mark a method ``(self, x)`` as a quantity that is carried from event to event.
 
-    In its own method ``x.name`` is the value before the event; everywhere else, after it.
-    ``initial`` is a number, a name, or a distribution that is drawn once in a life.
+    In its own method ``x.name`` is the value before the event. Everywhere else it is the value
+    after the event.
+
+    Parameters
+    ----------
+    initial : float, str or distribution, default 0
+        The value at the start of the life: a number, the name of a quantity, or a distribution that
+        is drawn once in a life. In a bare ``@bw.state`` this is the method itself.
+    unit : str, optional
+        The unit, which reports show. Nothing is converted.
+    label : str, optional
+        A few words on what the quantity is.
+
+    Returns
+    -------
+    declaration or decorator
+        The declared quantity or, if no method is passed, the decorator that makes it.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Mound(bw.Study):
+    ...     storms = bw.Events(3, Hs=bw.Gumbel(3, 0.5))
+    ...     @bw.state(initial=0.0)
+    ...     def damage(self, x):
+    ...         return x.damage + (x.Hs / 4) ** 5
+    ...     @bw.limit_state
+    ...     def armour(self, x):
+    ...         return 8 - x.damage
+    >>> print(Mound().evaluate(damage=2, Hs=4)["damage"])
+    3.0
     """
     from bwprob.distributions import Foreign
 
@@ -176,12 +304,46 @@ def _gate(kind: Literal["any", "all"], parts: tuple[object, ...]) -> Gate:
 
 
 def any_of(*parts: str | Gate | Method) -> Gate:
-    """Fails when any part fails: a series system."""
+    """A gate that fails when any of its parts fails: a series system.
+
+    Parameters
+    ----------
+    *parts : str, limit state or gate
+        The names of limit states or gates, or other gates.
+
+    Returns
+    -------
+    Gate
+        Give it a name in the study. A gate called ``failure`` is what analyses take by default.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> bw.any_of("armour", "toe")
+    any_of('armour', 'toe')
+    """
     return _gate("any", parts)
 
 
 def all_of(*parts: str | Gate | Method) -> Gate:
-    """Fails when all parts fail in the same event: a parallel system."""
+    """A gate that fails when all its parts fail in the same event: a parallel system.
+
+    Parameters
+    ----------
+    *parts : str, limit state or gate
+        The names of limit states or gates, or other gates.
+
+    Returns
+    -------
+    Gate
+        Give it a name in the study. A gate called ``failure`` is what analyses take by default.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> bw.any_of("armour", bw.all_of("scour", "toe"))
+    any_of('armour', all_of('scour', 'toe'))
+    """
     return _gate("all", parts)
 
 
@@ -193,10 +355,26 @@ def _at_least(value: object, least: float, what: str) -> Parameter:
 
 
 class Costs:
-    """The price of building, and the loss at each failure of a limit state or gate.
+    """The price of building, and the loss at each failure, which ``optimise`` weighs.
 
-    Each cost is a number or the name of a quantity. A loss is discounted at ``rate`` a year from
-    the end of its year, over ``years`` (by default the design life).
+    Each value may be a number or the name of a quantity of the study.
+
+    Parameters
+    ----------
+    construction : float or str
+        The cost of building, which is paid at the start.
+    failure : dict
+        The loss at one failure, by the name of the limit state or gate.
+    rate : float or str
+        The discount rate a year, as a fraction. A loss is discounted from the end of its year.
+    years : float or str, optional
+        The years over which losses count. By default that is the design life.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> bw.Costs("price", {"armour": 2e6}, rate=0.03)
+    Costs('price', {'armour': 2000000.0}, rate=0.03)
     """
 
     def __init__(
@@ -235,7 +413,29 @@ class Costs:
 
 
 class Repair:
-    """Inspect a state at the end of ``every`` years; if it is ``above``, restore it ``to``."""
+    """A plan to inspect a state at fixed intervals, and to restore it where it is too high.
+
+    Each value may be a number or the name of a quantity of the study.
+
+    Parameters
+    ----------
+    name : str
+        The name of the state, such as ``"damage"``.
+    above : float or str
+        The state is repaired if an inspection finds it above this value.
+    every : float or str
+        The years between inspections, which take place at the end of a year.
+    to : float or str, default 0
+        The value of the state after a repair.
+    cost : float or str, default 0
+        The cost of one repair.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> bw.Repair("damage", above=4, every=5, cost=3e5)
+    Repair('damage', above=4.0, every=5.0, to=0.0, cost=300000.0)
+    """
 
     def __init__(
         self,

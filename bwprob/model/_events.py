@@ -18,10 +18,26 @@ def is_quantity(value: object) -> bool:
 
 
 class Events:
-    """Storms, days or years: ``per_year`` events, in each of which the variables are drawn anew.
+    """Storms, days or years: events in each of which some variables are drawn anew.
 
-    A whole ``per_year`` is that many events in each year, unless ``poisson=True``; a fractional
-    one is the mean of a Poisson number. ``copula`` may be a list.
+    Parameters
+    ----------
+    per_year : float or str
+        The number of events in a year, or the name of a quantity that holds it. A whole number is
+        exactly that many, and a fractional one is the mean of a Poisson number.
+    poisson : bool, optional
+        ``True`` makes the number of events Poisson even if ``per_year`` is whole.
+    copula : copula or list of copulas, optional
+        The dependence among the variables. Without it they are independent.
+    **variables
+        The quantities of an event, by name: distributions, numbers or derived quantities.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> storms = bw.Events(4.2, Hs=bw.GPD(3, 0.5, -0.1), surge=bw.Gumbel(0.3, 0.1))
+    >>> list(storms.variables), storms.poisson
+    (['Hs', 'surge'], True)
     """
 
     def __init__(
@@ -72,9 +88,25 @@ class Events:
         return is_poisson(self.per_year, self._poisson)
 
     def replace(self, **changes: Any) -> Events:
-        """These events with other variables, ``per_year``, ``poisson`` or ``copula``.
+        """A copy of these events with some parts changed.
 
-        A variable that is set to None is removed.
+        Parameters
+        ----------
+        **changes
+            Variables to add or replace, or a new ``per_year``, ``poisson`` or ``copula``. A
+            variable that is set to None is removed.
+
+        Returns
+        -------
+        Events
+            The changed copy.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> storms = bw.Events(4.2, Hs=bw.GPD(3, 0.5, -0.1), surge=bw.Gumbel(0.3, 0.1))
+        >>> storms.replace(per_year=5, surge=None)
+        Events(per_year=5, Hs=GPD(loc=3, scale=0.5, shape=-0.1))
         """
         variables = {k: v for k, v in {**self._variables, **changes}.items() if v is not None}
         given = {k: changes.get(k, v) for k, v in self._given.items()}
@@ -86,7 +118,27 @@ class Events:
         return events
 
     def rename(self, mapping: Mapping[str, str] | None = None, /, **names: str) -> Self:
-        """These events with ``old="new"`` names, also where one variable refers to another."""
+        """A copy of these events with other names, also where one variable refers to another.
+
+        Parameters
+        ----------
+        mapping : dict, optional
+            The new name for each old one.
+        **names
+            The same, written as ``old="new"``.
+
+        Returns
+        -------
+        Events
+            The renamed copy.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> storms = bw.Events(4.2, Hs=bw.GPD(3, 0.5, -0.1), surge=bw.Gumbel(0.3, 0.1))
+        >>> list(storms.rename(Hs="H0").variables)
+        ['H0', 'surge']
+        """
         names = {**(mapping or {}), **names}
         known = [*self._variables, *self._given]
         for old, new in names.items():
@@ -111,7 +163,32 @@ class Events:
         return events
 
     def given(self, **quantities: Quantity | Copula) -> Self:
-        """These events, with quantities that hold for a whole life, such as an uncertain scale."""
+        """A copy of these events that brings along quantities which hold for a whole life.
+
+        An example is the uncertain scale of a fitted distribution, which is the same in all storms.
+
+        Parameters
+        ----------
+        **quantities
+            Distributions, numbers, derived quantities or copulas, under names that the events do
+            not yet use.
+
+        Returns
+        -------
+        Events
+            The copy.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Site(bw.Study):
+        ...     storms = bw.Events(4, Hs=bw.Gumbel(3, "scale")).given(scale=bw.Normal(0.5, 0.05))
+        ...     @bw.limit_state
+        ...     def armour(self, x):
+        ...         return 6 - x.Hs
+        >>> print(Site().evaluate()["scale"])
+        0.5
+        """
         for name, value in quantities.items():
             if name in self._variables or not (is_quantity(value) or isinstance(value, Copula)):
                 raise StudyError(f"{name} must be a new name for a quantity or a copula.")

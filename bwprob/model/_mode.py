@@ -12,15 +12,55 @@ from bwprob.model._events import is_quantity
 
 
 class Mode:
-    """A failure mode or a link of the hydraulic chain: ``class Pier(RockArmour, bw.Study)``."""
+    """A failure mode or a link of the hydraulic chain, which studies take in as a base class.
+
+    A mode holds limit states, derived quantities, and an ``Input`` for each thing that it needs
+    from the study. It stands before ``bw.Study``, as in ``class Pier(RockArmour, bw.Study)``.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Flooding(bw.Mode):
+    ...     quay_level = bw.Input(unit="m")
+    ...     @bw.limit_state
+    ...     def flooding(self, x):
+    ...         return x.quay_level - x.tide
+    >>> class Quay(Flooding, bw.Study):
+    ...     quay_level, tide = 3.0, bw.Normal(2.0, 0.3)
+    >>> print(Quay().evaluate()["flooding"])
+    1.0
+    """
 
     @classmethod
     def using(cls, prefix: str = "", **renames: str) -> type[Any]:
         """A second copy of this mode, for another section.
 
-        Every name gains the prefix, so the copy has its own limit state and model uncertainty.
-        For an input, the copy reads ``head_Dn50`` if the study has it and ``Dn50`` otherwise.
-        ``Hs_toe="Hs_head"`` makes it use that very name.
+        Parameters
+        ----------
+        prefix : str, optional
+            Every name gains it, so the copy has its own limit state and model uncertainty. For an
+            input, the copy reads ``head_Dn50`` if the study has it, and ``Dn50`` otherwise.
+        **renames
+            Names to use as they are, in place of the mode's own. With ``Hs_toe="Hs_head"`` the copy
+            reads ``Hs_head``.
+
+        Returns
+        -------
+        type
+            A new mode, to be listed among the bases of a study.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Flooding(bw.Mode):
+        ...     quay_level = bw.Input(unit="m")
+        ...     @bw.limit_state
+        ...     def flooding(self, x):
+        ...         return x.quay_level - x.tide
+        >>> class Port(Flooding, Flooding.using("inner_"), bw.Study):
+        ...     quay_level, inner_quay_level, tide = 3.0, 2.5, bw.Normal(2.0, 0.3)
+        >>> Port().evaluate()[["flooding", "inner_flooding"]].tolist()
+        [1.0, 0.5]
         """
         attributes = {
             name: value

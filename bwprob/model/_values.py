@@ -13,9 +13,22 @@ class UnknownQuantity(StudyError, AttributeError):
 
 
 class Values:
-    """The quantities of a study: ``x.Hs`` is an array that broadcasts against all the others.
+    """The ``x`` from which a study's methods read its quantities.
 
-    ``x["Hs"]`` is the same, and ``"Tp" in x`` tells whether the study supplies a quantity.
+    ``x.Hs`` is an array that broadcasts against all the others, and ``x["Hs"]`` is the same. ``"Tp"
+    in x`` tells whether the study supplies a quantity. bwprob makes this object; you only name it
+    in annotations.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Quay(bw.Study):
+    ...     tide = bw.Normal(2.0, 0.3)
+    ...     @bw.limit_state
+    ...     def flooding(self, x: bw.Values):
+    ...         return 3.0 - x.tide - (x.surge if "surge" in x else 0)
+    >>> print(Quay().evaluate()["flooding"])
+    1.0
     """
 
     __slots__ = ("__has", "__read")

@@ -113,7 +113,8 @@ def _entry(name: str, value: Any) -> list[str]:
         return [f"`{value!r}`"]
     if issubclass(value, bw.Mode | bw.Study | BaseException | bw.Values):
         return [markdown(value), _methods(value)]
-    return [*_describe(name, value), _methods(value)]
+    made = markdown(value.__init__) if inspect.isfunction(vars(value).get("__init__")) else ""
+    return [*_describe(name, value), made, _methods(value)]
 
 
 def _describe(name: str, value: Any) -> list[str]:

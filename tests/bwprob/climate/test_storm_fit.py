@@ -151,7 +151,7 @@ def test_a_copula_may_join_the_surge_instead(record):
 
 
 def test_the_regressions_stay_physical_for_any_wave(fitted):
-    seen, laws = fitted.storms, fitted._companions.laws
+    seen, laws = fitted.storms, fitted._companions.relations
     Hs, score = np.meshgrid([0.01, 1, 3, 8, 15, 40, 1e4], [-37, -6, 0, 6, 37])
     values = {name: law(Hs, score) for name, law in laws.items()}
     assert np.isfinite(list(values.values())).all()

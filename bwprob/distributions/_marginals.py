@@ -1,4 +1,4 @@
-"""The built-in probability laws. Any parameter may be the name of another quantity."""
+"""The built-in probability distributions. Any parameter may be the name of another quantity."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from bwprob.distributions._variates import LOWER, UNIFORM, UPPER
 
 
 class _ByMoments(Distribution):
-    """A law given by its mean, and either its standard deviation or sd / |mean|."""
+    """A distribution given by its mean, and either its standard deviation or sd / |mean|."""
 
     _positive: ClassVar[tuple[str, ...]] = ("sd", "cov")
 
@@ -39,10 +39,27 @@ class _ByMoments(Distribution):
 
 
 class Normal(_ByMoments):
-    """The normal law. The moments are those before truncation.
+    """The normal distribution.
 
-    >>> round(float(Normal(10, cov=0.1).quantile(0.975)), 2)
+    Parameters
+    ----------
+    mean : float or str
+        The mean before any truncation. Any parameter may be the name of another quantity of the
+        study.
+    sd : float or str, optional
+        The standard deviation before any truncation.
+    cov : float or str, optional
+        The coefficient of variation, sd / abs(mean). Give either ``sd`` or ``cov``.
+    **options
+        ``low`` and ``high`` truncate the distribution. ``unit`` and ``label`` are shown in reports.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> print(bw.Normal(10, cov=0.1).quantile(0.975).round(2))
     11.96
+    >>> bw.Normal("Dn50", cov=0.04, unit="m", label="stone size as built")
+    Normal(mean='Dn50', cov=0.04)
     """
 
     def _faults(self, p: Mapping[str, Any]) -> dict[str, Any]:
@@ -59,7 +76,26 @@ class Normal(_ByMoments):
 
 
 class LogNormal(_ByMoments):
-    """The lognormal law, by the moments of the variable itself and not of its logarithm."""
+    """The lognormal distribution, by the moments of the variable itself and not of its logarithm.
+
+    Parameters
+    ----------
+    mean : float or str
+        The mean before any truncation, above zero. Any parameter may be the name of another
+        quantity of the study.
+    sd : float or str, optional
+        The standard deviation before any truncation.
+    cov : float or str, optional
+        The coefficient of variation, sd / mean. Give either ``sd`` or ``cov``.
+    **options
+        ``low`` and ``high`` truncate the distribution. ``unit`` and ``label`` are shown in reports.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> print(bw.LogNormal(1, cov=0.75).quantile(0.5).round(3))  # 1 / sqrt(1 + cov^2)
+    0.8
+    """
 
     _positive = ("mean", "sd", "cov")
 
@@ -77,7 +113,21 @@ class LogNormal(_ByMoments):
 
 
 class Uniform(Distribution):
-    """Every value between ``low`` and ``high`` is equally likely."""
+    """The uniform distribution: every value between two ends is equally likely.
+
+    Parameters
+    ----------
+    low, high : float or str
+        The ends. Any parameter may be the name of another quantity of the study.
+    **options
+        ``unit`` and ``label``, which are shown in reports.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> round(bw.Uniform(0.3, 0.5).mean, 3)
+    0.4
+    """
 
     _variate = UNIFORM
 
@@ -95,7 +145,23 @@ class Uniform(Distribution):
 
 
 class Triangular(Distribution):
-    """The density rises from ``low`` to ``mode`` and falls to ``high``."""
+    """The triangular distribution, whose density rises from ``low`` to ``mode`` and then falls.
+
+    Parameters
+    ----------
+    low, high : float or str
+        The ends. Any parameter may be the name of another quantity of the study.
+    mode : float or str
+        The most likely value, from ``low`` to ``high``.
+    **options
+        ``unit`` and ``label``, which are shown in reports.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> round(bw.Triangular(1, 2, 6).mean, 3)
+    3.0
+    """
 
     _variate = UNIFORM
 
@@ -125,7 +191,24 @@ class Triangular(Distribution):
 
 
 class Exponential(Distribution):
-    """The exponential law above ``loc``, with mean ``loc + 1 / rate``."""
+    """The exponential distribution: P(X > x) = exp(-rate (x - loc)).
+
+    Parameters
+    ----------
+    rate : float or str
+        One over the mean excess above ``loc``. Any parameter may be the name of another quantity of
+        the study.
+    loc : float or str, default 0
+        The lower end.
+    **options
+        ``low`` and ``high`` truncate the distribution. ``unit`` and ``label`` are shown in reports.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> round(bw.Exponential(rate=2, loc=3).mean, 3)
+    3.5
+    """
 
     _variate = UPPER
     _positive = ("rate",)
@@ -141,7 +224,23 @@ class Exponential(Distribution):
 
 
 class Rayleigh(Distribution):
-    """P(X > x) = exp(-((x - loc) / scale)^2 / 2)."""
+    """The Rayleigh distribution: P(X > x) = exp(-((x - loc) / scale)^2 / 2).
+
+    Parameters
+    ----------
+    loc : float or str
+        The lower end. Any parameter may be the name of another quantity of the study.
+    scale : float or str
+        The distance from ``loc`` to the mode, above zero.
+    **options
+        ``low`` and ``high`` truncate the distribution. ``unit`` and ``label`` are shown in reports.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> print(bw.Rayleigh(0, 0.5).sf(1).round(3))  # 13.5% of waves exceed Hs = 1
+    0.135
+    """
 
     _variate = UPPER
     _positive = ("scale",)
@@ -157,9 +256,21 @@ class Rayleigh(Distribution):
 
 
 class Gumbel(Distribution):
-    """P(X <= x) = exp(-exp(-(x - loc) / scale)).
+    """The Gumbel distribution of maxima: P(X <= x) = exp(-exp(-(x - loc) / scale)).
 
-    >>> round(Gumbel(3, 0.25).mean, 4)
+    Parameters
+    ----------
+    loc : float or str
+        The mode. Any parameter may be the name of another quantity of the study.
+    scale : float or str
+        The standard deviation times sqrt(6) / pi, above zero.
+    **options
+        ``low`` and ``high`` truncate the distribution. ``unit`` and ``label`` are shown in reports.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> round(bw.Gumbel(3, 0.25).mean, 4)
     3.1443
     """
 
@@ -171,10 +282,31 @@ class Gumbel(Distribution):
 
     @classmethod
     def from_moments(cls, mean: Parameter, sd: Parameter, **options: Unpack[Options]) -> Gumbel:
-        """The Gumbel law with this mean and standard deviation."""
-        law = cls.__new__(cls)
-        Distribution.__init__(law, {"mean": mean, "sd": sd}, options)
-        return law
+        """The Gumbel distribution that has this mean and standard deviation.
+
+        Parameters
+        ----------
+        mean, sd : float or str
+            The moments before any truncation, or the names of quantities that hold them.
+        **options
+            ``low`` and ``high`` truncate the distribution. ``unit`` and ``label`` are shown in
+            reports.
+
+        Returns
+        -------
+        Gumbel
+            The distribution.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> waves = bw.Gumbel.from_moments(5.8, 1.1)
+        >>> round(waves.mean, 3), round(waves.sd, 3)
+        (5.8, 1.1)
+        """
+        distribution = cls.__new__(cls)
+        Distribution.__init__(distribution, {"mean": mean, "sd": sd}, options)
+        return distribution
 
     @staticmethod
     def _loc_scale(p: Mapping[str, Any]) -> tuple[Any, Any]:
@@ -203,7 +335,26 @@ class WithShape(Distribution):
 
 
 class Weibull(WithShape):
-    """P(X > x) = exp(-((x - loc) / scale)^shape)."""
+    """The Weibull distribution: P(X > x) = exp(-((x - loc) / scale)^shape).
+
+    Parameters
+    ----------
+    loc : float or str
+        The lower end. Any parameter may be the name of another quantity of the study.
+    scale : float or str
+        The excess over ``loc`` that is exceeded with probability 1 / e, above zero.
+    shape : float or str
+        The exponent, above zero. A shape of 1 is the exponential distribution, and a larger one has
+        a lighter tail.
+    **options
+        ``low`` and ``high`` truncate the distribution. ``unit`` and ``label`` are shown in reports.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> print(bw.Weibull(1.5, 1.0, 1.3).sf(2.5).round(3))
+    0.368
+    """
 
     _variate = UPPER
     _positive = ("scale", "shape")
@@ -242,9 +393,26 @@ class _Generalised(WithShape):
 
 
 class GEV(_Generalised):
-    """The generalised extreme-value law. A positive shape is the heavy tail (Coles 2001).
+    """The generalised extreme-value distribution, for maxima.
 
-    >>> round(float(GEV(3, 0.5, 0.2).quantile(0.99)), 3)
+    P(X <= x) = exp(-(1 + shape (x - loc) / scale)^(-1 / shape)), as in Coles (2001).
+
+    Parameters
+    ----------
+    loc : float or str
+        The location. Any parameter may be the name of another quantity of the study.
+    scale : float or str
+        The scale, above zero.
+    shape : float or str
+        A positive shape is a heavy tail, and a negative one has an upper end at loc - scale /
+        shape. Zero is the Gumbel distribution. SciPy's ``genextreme`` has the opposite sign.
+    **options
+        ``low`` and ``high`` truncate the distribution. ``unit`` and ``label`` are shown in reports.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> print(bw.GEV(3, 0.5, 0.2).quantile(0.99).round(3))
     6.773
     """
 
@@ -258,7 +426,29 @@ class GEV(_Generalised):
 
 
 class GPD(_Generalised):
-    """The generalised Pareto law above ``loc``. A positive shape is the heavy tail."""
+    """The generalised Pareto distribution, for peaks over a threshold.
+
+    P(X > x) = (1 + shape (x - loc) / scale)^(-1 / shape), as in Coles (2001).
+
+    Parameters
+    ----------
+    loc : float or str
+        The threshold, which is the lower end. Any parameter may be the name of another quantity of
+        the study.
+    scale : float or str
+        The scale, above zero.
+    shape : float or str
+        A positive shape is a heavy tail, and a negative one has an upper end at loc - scale /
+        shape. Zero is the exponential distribution.
+    **options
+        ``low`` and ``high`` truncate the distribution. ``unit`` and ``label`` are shown in reports.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> print(bw.GPD(3, 0.5, -0.1).quantile(1).round(3))  # the upper end
+    8.0
+    """
 
     _variate = UPPER
 
