@@ -9,6 +9,13 @@ from bwprob.models._formula import Formula, span
 def catalogue() -> dict[str, Formula]:
     """The library's formulas by name.
 
+    Returns
+    -------
+    dict
+        The ``Formula`` of each, under a name such as ``"armour.hudson"``.
+
+    Examples
+    --------
     >>> catalogue()["armour.hudson"].valid
     {'cot_alpha': (1.5, 3.0)}
     """
@@ -49,6 +56,7 @@ def markdown() -> str:
         if about.valid:
             ranges = (f"`{key}` {span(*ends)}" for key, ends in about.valid.items())
             lines.append(f"- Tested for: {'; '.join(ranges)}")
+        lines += [f"- Outside the range of `{key}`: {text}" for key, text in about.advice.items()]
         if about.unconfirmed:
             lines.append(f"- **Unconfirmed:** {about.unconfirmed}")
         lines += ["", "```pycon", about.example, "```"]

@@ -6,13 +6,15 @@ import functools
 import inspect
 import reprlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Number
+from textwrap import indent
 from typing import Any, ParamSpec, TypeAlias, TypeVar, cast
 
 import numpy as np
 
 from bwprob.core import StudyError, listen, listening, suggestion, used
+from bwprob.models._numpydoc import entry, section
 from bwprob.models._symbols import SYMBOLS
 
 _P = ParamSpec("_P")
@@ -22,7 +24,33 @@ Range: TypeAlias = tuple[float, float] | tuple[float, float, Callable[..., Any]]
 
 @dataclass(frozen=True)
 class Formula:
-    """What is known of one formula. ``str()`` explains it."""
+    """What is known of one formula. ``str()`` explains it.
+
+    Every function that is decorated with ``formula`` has one as its attribute ``formula``.
+
+    Parameters
+    ----------
+    name, summary, equation, notes, example : str
+        The formula's name with its module, and the parts of its docstring.
+    unit : str
+        The unit of the result.
+    arguments : mapping
+        The unit and the meaning of each argument.
+    defaults : mapping
+        The default of each argument that has one.
+    source, unconfirmed : str
+        Where it was published, and what has not been checked against a source.
+    valid : mapping
+        The lowest and the highest tested value of each quantity that has a range.
+    advice : mapping
+        What to do outside a range, for the ranges that have an answer of their own.
+
+    Examples
+    --------
+    >>> from bwprob.models import armour
+    >>> armour.hudson.formula.source
+    'Hudson (1959)'
+    """
 
     name: str
     summary: str
@@ -35,6 +63,7 @@ class Formula:
     valid: Mapping[str, tuple[float, float]]
     unconfirmed: str
     example: str
+    advice: Mapping[str, str] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON. An open end of a range is None."""
@@ -71,13 +100,42 @@ def _facts(about: Formula) -> str:
         )
     if about.unit:
         lines.append(f"Result: [{about.unit}]")
-    if about.valid:
-        ranges = (f"{key} {span(*ends)}" for key, ends in about.valid.items())
-        lines.append(f"Tested for: {'; '.join(ranges)}")
-    lines.append(f"Source: {about.source}")
-    if about.unconfirmed:
-        lines.append(f"Unconfirmed: {about.unconfirmed}")
-    return "\n".join(lines)
+    return "\n".join([*lines, *_limits(about), f"Source: {about.source}", *_unconfirmed(about)])
+
+
+def _limits(about: Formula) -> list[str]:
+    ranges = "; ".join(f"{key} {span(*ends)}" for key, ends in about.valid.items())
+    advice = (f"Outside the range of {key}: {text}" for key, text in about.advice.items())
+    return [f"Tested for: {ranges}", *advice] if ranges else []
+
+
+def _unconfirmed(about: Formula) -> list[str]:
+    return [f"Unconfirmed: {about.unconfirmed}"] if about.unconfirmed else []
+
+
+def _docstring(about: Formula, returns: object) -> str:
+    """The numpydoc form of what is known."""
+    parameters = []
+    for name, (unit, meaning) in about.arguments.items():
+        default = about.defaults.get(name, "")
+        kind = "bool" if isinstance(default, bool) else "array_like"
+        if name in about.defaults:
+            kind += ", optional" if default is None else f", default {default}"
+        parameters.append(entry(name, kind, meaning, unit))
+    kind = getattr(returns, "__name__", "") if hasattr(returns, "_fields") else "float or ndarray"
+    parts = [
+        about.summary,
+        indent(about.equation, "    "),
+        about.notes,
+        section("Parameters", parameters),
+        section(
+            "Returns", [entry("", kind, about.summary.partition(": the inverse")[0], about.unit)]
+        ),
+        section("Notes", ["\n\n".join([*_limits(about), *_unconfirmed(about)])]),
+        section("References", [about.source]),
+        section("Examples", [about.example]),
+    ]
+    return "\n\n".join(part for part in parts if part)
 
 
 def _numeric(value: Any) -> Any:
@@ -112,14 +170,17 @@ def _require_numbers(about: Formula, given: Mapping[str, Any]) -> None:
             ) from None
 
 
-def _reads(name: str, key: str, entry: Range, known: list[str]) -> list[str]:
-    """The arguments that a range needs. A range that could never be checked is refused."""
-    if not (isinstance(entry, tuple | list) and len(entry) in (2, 3) and entry[0] < entry[1]):
+def _reads(name: str, key: str, limits: Range, known: list[str]) -> dict[str, bool]:
+    """The arguments of a range, and whether it needs each. One that cannot be checked raises."""
+    if not (isinstance(limits, tuple | list) and len(limits) in (2, 3) and limits[0] < limits[1]):
         raise StudyError(
             f"The range of {key!r} in {name} must be (low, high) or (low, high, function), "
-            f"with low below high; got {entry!r}."
+            f"with low below high; got {limits!r}."
         )
-    needed = list(inspect.signature(entry[2]).parameters) if len(entry) == 3 else [key]
+    needed = {key: True}
+    if len(limits) == 3:
+        parameters = inspect.signature(limits[2]).parameters.values()
+        needed = {p.name: p.default is not None for p in parameters}
     for argument in needed:
         if argument not in known:
             raise StudyError(
@@ -137,21 +198,46 @@ def formula(
     valid: Mapping[str, Range] | None = None,
     arguments: Mapping[str, tuple[str, str]] | None = None,
     unconfirmed: str = "",
+    advice: Mapping[str, str] | None = None,
 ) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
     """Make a NumPy function a formula, whose tested ranges every result checks.
 
-    ``valid`` maps an argument to ``(low, high)``, or a derived quantity to
-    ``(low, high, function)``. That function takes arguments of the formula by name, or ``result``,
-    and gives NaN where the range does not apply. ``arguments`` maps names to ``(unit, meaning)``.
-    The docstring holds a summary, the equation, any notes and an example, in that order.
+    The function's docstring holds a summary, the equation, any notes and an example, in that
+    order. The sections Parameters, Returns, Notes and References are added to it.
 
+    Parameters
+    ----------
+    source : str
+        Where the formula was published.
+    unit : str, default "-"
+        The unit of the result.
+    valid : mapping, optional
+        ``(low, high)`` for an argument, or ``(low, high, function)`` for a derived quantity. That
+        function takes arguments of the formula by name, or ``result``, and gives NaN where the
+        range does not apply.
+    arguments : mapping, optional
+        ``(unit, meaning)`` for each argument whose name the library does not use.
+    unconfirmed : str, optional
+        What has not been checked against a source.
+    advice : mapping, optional
+        For a key of ``valid``, the sentence with which a warning about that range ends.
+
+    Returns
+    -------
+    callable
+        The decorator. The function that it returns has a ``Formula`` as its attribute ``formula``.
+
+    Examples
+    --------
     >>> @formula(source="McCowan (1894)", unit="m", valid={"h": (0.0, 20.0)})
     ... def breaker(h):
     ...     return 0.78 * h
     >>> breaker([1, 2])
     array([0.78, 1.56])
     """
-    ranges = dict(valid or {})
+    ranges, remedies = dict(valid or {}), dict(advice or {})
+    for key in remedies.keys() - ranges.keys():
+        raise StudyError(f"There is advice for {key!r}, but no range. {suggestion(key, ranges)}")
 
     def decorate(function: Callable[_P, _R]) -> Callable[_P, _R]:
         signature = inspect.signature(function)
@@ -159,19 +245,19 @@ def formula(
         builtin = home.startswith("bwprob.models.")
         name = f"{home.rpartition('.')[2]}.{function.__name__}" if builtin else function.__name__
         known = [*signature.parameters, "result"]
-        reads = {key: _reads(name, key, entry, known) for key, entry in ranges.items()}
+        reads = {key: _reads(name, key, limits, known) for key, limits in ranges.items()}
 
         def report(args: list[Any], kwargs: dict[str, Any], result: Any) -> None:
             bound = signature.bind(*args, **kwargs)
             bound.apply_defaults()
             given = {"result": result, **bound.arguments}
             heard = {}
-            for key, entry in ranges.items():
+            for key, limits in ranges.items():
                 inputs = {argument: given[argument] for argument in reads[key]}
-                if all(value is not None for value in inputs.values()):
-                    values = entry[2](**inputs) if len(entry) == 3 else inputs[key]
-                    heard[key] = (values, entry[0], entry[1])
-            used(name, source, heard)
+                if not any(inputs[k] is None and needed for k, needed in reads[key].items()):
+                    values = limits[2](**inputs) if len(limits) == 3 else inputs[key]
+                    heard[key] = (values, limits[0], limits[1])
+            used(name, source, heard, remedies)
 
         @functools.wraps(function)
         def call(*args: Any, **kwargs: Any) -> Any:
@@ -205,11 +291,15 @@ def formula(
             arguments={p.name: meanings.get(p.name, other) for p in parameters},
             defaults={p.name: p.default for p in parameters if p.default is not p.empty},
             source=source,
-            valid={key: (float(entry[0]), float(entry[1])) for key, entry in ranges.items()},
+            valid={key: (float(ends[0]), float(ends[1])) for key, ends in ranges.items()},
             unconfirmed=unconfirmed,
             example=prompt + example,
+            advice=remedies,
         )
-        call.__doc__ = f"{text}\n\n{_facts(about)}".strip()
+        if "\n---" in text:  # it has sections of its own
+            call.__doc__ = f"{text}\n\n{_facts(about)}"
+        else:
+            call.__doc__ = _docstring(about, signature.return_annotation)
         vars(call)["formula"] = about
         return cast(Callable[_P, _R], call)
 
@@ -219,6 +309,20 @@ def formula(
 def out_of_range(function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> dict[str, float]:
     """Call a formula, and give the share of points outside each tested range that is left.
 
+    Parameters
+    ----------
+    function : callable
+        A formula, or a function that calls formulas.
+    *args, **kwargs
+        Its arguments.
+
+    Returns
+    -------
+    dict
+        The share, above 0 and at most 1, by the name of the range. It is empty if all is in range.
+
+    Examples
+    --------
     >>> from bwprob.models import armour
     >>> out_of_range(armour.hudson, cot_alpha=[1.0, 2.0, 2.5, 3.0], KD=4)
     {'cot_alpha': 0.25}

@@ -16,6 +16,7 @@ from bwprob.models._numerics import (
 
 __all__ = [
     "DAMAGE_LEVELS",
+    "HUDSON_H_RATIO",
     "HUDSON_KD",
     "accropode",
     "diameter",
@@ -40,6 +41,7 @@ __all__ = [
 HUDSON_KD = MappingProxyType(
     {
         "rough rock, trunk": (2.0, 4.0),
+        "rough rock, trunk, SPM 1977": (3.5, 4.0),
         "rough rock, head 1:1.5": (1.9, 3.2),
         "rough rock, head 1:2": (1.6, 2.8),
         "rough rock, head 1:3": (1.3, 2.3),
@@ -54,6 +56,12 @@ HUDSON_KD = MappingProxyType(
         "Accropode, trunk": (12.0, 15.0),
         "Accropode, head": (9.5, 11.5),
     }
+)
+
+# The wave height over Hs that goes with each KD. The Shore Protection Manual of 1984 loads rock
+# with H1/10; concrete units go with Hs, and so does rock in the edition of 1977 (from one source).
+HUDSON_H_RATIO = MappingProxyType(
+    {row: 1.27 if "rock" in row and "1977" not in row else 1.0 for row in HUDSON_KD}
 )
 
 # S of two layers of rock by cot_alpha: start, intermediate from and to, failure (Arikan 2010, 3.6).
@@ -76,6 +84,10 @@ _ROCK: dict[str, Range] = {
     "N": (-np.inf, 7500),
     "Delta": (0.95, 2.1),  # rock of 2000 to 3100 kg/m3, in salt or fresh water
     "h/Hs": (3.0, np.inf, lambda h, Hs: h / floored(Hs)),
+}
+_IN_SHALLOW_WATER = {
+    "h/Hs": "The mode ShallowRockArmour covers shallow water; add the link Foreshore or DepthLimit "
+    "if the waves are not those at the toe."
 }
 
 
@@ -130,6 +142,7 @@ def diameter(M50: Real, rho_a: Real) -> Real:
 @formula(
     source="Hudson (1959)",
     valid={"cot_alpha": (1.5, 3.0)},
+    advice={"cot_alpha": "For rock, the mode RockArmour covers slopes from 1:1.1 to 1:7."},
     unconfirmed="its scatter, often quoted as a coefficient of variation of 0.18",
 )
 def hudson(cot_alpha: Real, KD: Real) -> Real:
@@ -137,8 +150,8 @@ def hudson(cot_alpha: Real, KD: Real) -> Real:
 
     Ns = (KD cot_alpha)^(1/3)
 
-    Some manuals load rock with 1.27 Hs in the place of Hs, which doubles its mass. HUDSON_KD
-    lists values of KD.
+    HUDSON_KD lists values of KD, and HUDSON_H_RATIO the wave height that goes with each: the values
+    of 1984 for rock go with 1.27 Hs in the place of Hs, which doubles the mass.
 
     >>> print(hudson(cot_alpha=2, KD=4).round(3))
     2.0
@@ -169,6 +182,7 @@ def _two_branches(s: Real, cot_alpha: Real, P: Real, c_pl: Real, c_s: Real) -> R
 @formula(
     source=_VAN_DER_MEER,
     valid={**_ROCK, "steepness": (0.005, 0.06, lambda Hs, Tm: steepness_of(Hs, Tm))},
+    advice=_IN_SHALLOW_WATER,
 )
 def van_der_meer_rock(
     Hs: Real,
@@ -206,6 +220,10 @@ def _share_of_transition(steepness: Real, cot_alpha: Real, P: Real) -> Real:
 @formula(
     source=_VAN_DER_MEER,
     valid={**_ROCK, "steepness": (0.005, 0.06), "xi/xi_cr": (-np.inf, 1.0, _share_of_transition)},
+    advice={
+        **_IN_SHALLOW_WATER,
+        "xi/xi_cr": "The mode RockArmour covers surging waves too, with plunging_only = False.",
+    },
 )
 def van_der_meer_plunging(
     steepness: Real,
@@ -241,6 +259,11 @@ def van_der_meer_plunging(
         "N": (-np.inf, 3000),
         "Ns": (0.5, 4.5, lambda result: result),
     },
+    advice=dict.fromkeys(
+        ("cot_alpha", "N"),
+        "Where the toe is deeper than 3 Hs, the mode RockArmour covers more slopes and longer "
+        "storms; elsewhere, confirm the result with a model test.",
+    ),
 )
 def van_der_meer_shallow(
     Hs: Real,
@@ -327,6 +350,7 @@ def etemad_shahidi(
         "N": (-np.inf, 7500),
         "cot_alpha": (1.4, 1.6),
     },
+    advice={"cot_alpha": "The mode HudsonArmour covers slopes from 1:1.5 to 1:3."},
 )
 def van_der_meer_cubes(
     Hs: Real, Tm: Real, N: Real, Nod: Real, *, fc: Real = 1.0, cot_alpha: Real | None = None
@@ -402,7 +426,14 @@ _DEEPEST = -3.1
 _INTERCEPT, _SLOPE = 1.36 - 0.06 * _DEEPEST**2, 0.12 * _DEEPEST - 0.23
 
 
-@formula(source=_KRAMER, valid={"Rc/Dn50": (-3.0, 2.0, lambda Rc, Dn50: Rc / floored(Dn50))})
+@formula(
+    source=_KRAMER,
+    valid={"Rc/Dn50": (-3.0, 2.0, lambda Rc, Dn50: Rc / floored(Dn50))},
+    advice={
+        "Rc/Dn50": "The mode RockArmour covers a higher crest; for a deeper one, confirm the "
+        "result with a model test."
+    },
+)
 def low_crested(Rc: Real, Dn50: Real) -> Real:
     """Stability number at which damage starts on a low-crested or submerged mound.
 

@@ -22,13 +22,28 @@ _WIDTH = {"B": ("m", "width of the caisson")}
 
 
 class Loads(NamedTuple):
-    """Pressures in Pa, forces in N/m, and moments about the heel in N m/m."""
+    """Pressures in Pa, forces in N/m, and moments about the heel in N m/m.
 
-    eta_star: Real  # the height in m above still water to which pressure reaches
-    p1: Real  # at still water
-    p3: Real  # at the base
-    p4: Real  # at the crest
-    pu: Real  # under the seaward edge
+    Attributes
+    ----------
+    eta_star : float or ndarray
+        The height above still water to which pressure reaches [m].
+    p1, p3, p4, pu : float or ndarray
+        The pressure at still water, at the base, at the crest, and under the seaward edge.
+    FH, FU, MH, MU : float or ndarray
+        The horizontal force, the uplift, and the moment of each.
+
+    Examples
+    --------
+    >>> print(goda(Hmax=9, Hs=5, T=11, h=15, d=11, h_base=12.5, Rc=4, B=18).eta_star)
+    13.5
+    """
+
+    eta_star: Real
+    p1: Real
+    p3: Real
+    p4: Real
+    pu: Real
     FH: Real
     FU: Real
     MH: Real

@@ -187,6 +187,11 @@ def accumulate(before: Real, storm: Real, *, power: Real = 2.0) -> Real:
         "xi": (2.08, 4.17, lambda Hs, Tp, cot_alpha: surf_similarity(Hs, Tp, cot_alpha)),
         "cot_alpha": (1.9, 2.1),
     },
+    advice=dict.fromkeys(
+        ("xi", "cot_alpha"),
+        "Where the toe is deeper than 3 Hs, the mode RockDamage covers more slopes and waves; "
+        "elsewhere, confirm the result with a model test.",
+    ),
     arguments={
         "seconds": ("s", "duration of the sea state"),
         "elapsed": ("s", "storm time summed since construction, when the sea state begins"),

@@ -12,6 +12,7 @@ __all__ = [
     "GAMMA_F",
     "berm",
     "berm_on_slope",
+    "berm_shelter",
     "crest_element",
     "crest_width",
     "glancing",
@@ -90,8 +91,12 @@ def berm(Hs: Real, db: Real, B: Real, L_berm: Real, Ru2pct: Real | None = None) 
         reach = 2 * Hs
     else:
         reach = keep_nan(np.where(db < 0, Ru2pct, 2 * Hs), Hs, Ru2pct)
-    effect = 0.5 + 0.5 * np.cos(np.pi * np.minimum(np.abs(db) / floored(reach), 1.0))
-    return np.clip(1 - B / floored(L_berm) * effect, 0.6, 1.0)
+    return _berm(np.abs(db), reach, B / floored(L_berm))
+
+
+def _berm(distance: Real, reach: Real, share: Real) -> Real:
+    effect = 0.5 + 0.5 * np.cos(np.pi * np.minimum(distance / floored(reach), 1.0))
+    return np.clip(1 - share * effect, 0.6, 1.0)
 
 
 @formula(source=_BERM)
@@ -112,13 +117,42 @@ def berm_on_slope(
     0.781
     """
     length = B + 2 * np.maximum(Hs, 0.0) * cot_alpha
-    gamma_b: Real = 1.0
-    # Only a dry berm feels the run-up. Half steps damp the swing between high and low run-up.
-    for step in range(24 if np.any(db < 0) else 1):
-        Ru2pct = runup.eurotop(Hs, Tm10, cot_alpha, gamma_f, gamma_beta, gamma_b)
-        found = berm(Hs, db, B, length, Ru2pct)
-        gamma_b = (gamma_b + found) / 2 if step else found
-    return gamma_b
+    Ru2pct = runup.eurotop(Hs, Tm10, cot_alpha, gamma_f, gamma_beta)
+    gamma_b = berm(Hs, db, B, length, Ru2pct)
+    if not np.any(db < 0):
+        return gamma_b
+    # Only a dry berm feels the run-up, and only where that passes it: iterate at those points.
+    found = np.array(gamma_b)
+    felt = (db < 0) & (found < 1)
+    H, T, slope, height, share, rough, oblique, guess = (
+        np.broadcast_to(value, found.shape)[felt]
+        for value in (Hs, Tm10, cot_alpha, -db, B / floored(length), gamma_f, gamma_beta, found)
+    )
+    for _ in range(23):  # half steps damp the swing between high and low run-up
+        reach = runup.eurotop(H, T, slope, rough, oblique, guess)
+        guess = (guess + _berm(height, reach, share)) / 2
+    found[felt] = guess
+    return found
+
+
+@formula(
+    source="A judgement, after Galiatsatou, Makris and Prinos (2018), eq. 20 and 21",
+    valid={"cot_alpha": (2.0, 4.0)},
+    arguments={"Kt": ("-", "transmission coefficient of the berm, taken as a reef")},
+    unconfirmed="the whole rule. The slopes are those on which Van Gent (2013) tested berms",
+)
+def berm_shelter(Kt: Real, gamma_b: Real, *, cot_alpha: Real | None = None) -> Real:
+    """Factor on the wave height that meets the armour above a berm.
+
+    min(1, max(Kt, gamma_b))
+
+    Kt alone is at most 0.8, however narrow or deep the berm is. This factor tends to 1 as the berm
+    vanishes, and is never below 0.6. cot_alpha serves the range check only.
+
+    >>> print(berm_shelter(Kt=0.8, gamma_b=berm(Hs=4, db=0, B=0.5, L_berm=16.5)).round(2))
+    0.97
+    """
+    return np.minimum(np.maximum(Kt, gamma_b), 1.0)
 
 
 def _towards_smooth(gamma_f: Real, xi: Real, start: float) -> Real:

@@ -34,6 +34,8 @@ __all__ = [
     "overflow",
     "taw_dike",
     "taw_dike_freeboard",
+    "taw_shallow",
+    "taw_shallow_freeboard",
 ]
 
 # Tolerable discharges in m3/s/m: yachts from Stagnitti et al. (2022), the rest as pyCoastal lists.
@@ -57,14 +59,42 @@ _RUBBLE_2007 = "EurOtop (2007)"
 _TAW = "TAW (2002), eq. 24 and 25"
 _DRY: dict[str, Range] = {"Rc": (0.0, np.inf)}
 _FOUND: dict[str, Range] = {"Rc": (0.0, np.inf, lambda result: result)}
+_STEEPNESS: dict[str, Range] = {
+    "steepness": (-np.inf, 0.07, lambda Hs, Tm10: steepness_of(Hs, Tm10))
+}
 _TAW_RANGES: dict[str, Range] = {
     "xi": (-np.inf, 7.0, lambda Hs, Tm10, cot_alpha: surf_similarity(Hs, Tm10, cot_alpha)),
-    "steepness": (-np.inf, 0.07, lambda Hs, Tm10: steepness_of(Hs, Tm10)),
+    **_STEEPNESS,
     "product of the gammas": (
         0.4,
         np.inf,
         lambda gamma_f, gamma_beta, gamma_b, gamma_v: gamma_f * gamma_beta * gamma_b * gamma_v,
     ),
+}
+
+_ON_A_DIKE = {"cot_alpha": "The mode Overtopping covers slopes from 1:1.33 to 1:2."}
+_BEYOND_TAW = {"xi": "The formula overtopping.taw_shallow covers a larger xi."}
+
+
+def _relative_crest(
+    Hs: Real, gamma_f: Real, gamma_beta: Real, result: Real, Rc: Real | None = None
+) -> Real:
+    """NaN on a smooth slope, where the tests bear the formula out at any height."""
+    relative = (result if Rc is None else Rc) / floored(Hs * gamma_f * gamma_beta)
+    return np.where(gamma_f < 0.9, relative, np.nan)
+
+
+_HIGH_CREST = "Rc/(Hs gamma_f gamma_beta)"
+_RUBBLE_RANGES: dict[str, Range] = {
+    "cot_alpha": (1.33, 2.0),
+    _HIGH_CREST: (-np.inf, 3.0, _relative_crest),
+}
+_ON_RUBBLE = {
+    "cot_alpha": "The mode DikeOvertopping covers slopes gentler than 1:2, and WallOvertopping a "
+    "vertical wall.",
+    _HIGH_CREST: "At such high crests, laboratory tests on rock (the CLASH database) gave far more "
+    "overtopping than the formula, so the probability of failure may be far too low. Confirm the "
+    "crest with a model test.",
 }
 
 # Every formula here is a curve q = top exp(-(Rc / reach)^power), or the lower of two.
@@ -124,7 +154,7 @@ def overflow(Rc: Real) -> Real:
     return q
 
 
-@formula(source=_RUBBLE, unit="m3/s/m", valid={**_DRY, "cot_alpha": (1.33, 2.0)})
+@formula(source=_RUBBLE, unit="m3/s/m", valid={**_DRY, **_RUBBLE_RANGES}, advice=_ON_RUBBLE)
 def eurotop_rubble(
     Hs: Real,
     Rc: Real,
@@ -148,7 +178,7 @@ def eurotop_rubble(
     return _with_overflow(_waves(_curve(Hs, a, b, gamma_f * gamma_beta), Rc, 1.3), Rc)
 
 
-@formula(source=_RUBBLE, unit="m", valid={**_FOUND, "cot_alpha": (1.33, 2.0)})
+@formula(source=_RUBBLE, unit="m", valid={**_FOUND, **_RUBBLE_RANGES}, advice=_ON_RUBBLE)
 def eurotop_rubble_freeboard(
     Hs: Real,
     q: Real,
@@ -159,12 +189,14 @@ def eurotop_rubble_freeboard(
     b: Real = 1.5,
     cot_alpha: Real | None = None,
     submerged: bool = False,
+    Rc: Real | None = None,
 ) -> Real:
     """Freeboard of a rubble mound for a discharge: the inverse of eurotop_rubble.
 
     Rc = Hs gamma_f gamma_beta ln(a sqrt(g Hs^3) / q)^(1 / 1.3) / b
 
     Where only a crest under water passes so much, this raises ValueError, unless submerged=True.
+    cot_alpha and Rc, the freeboard as built, serve the range check only.
 
     >>> print(eurotop_rubble_freeboard(Hs=3, q=0.005, gamma_f=0.4).round(3))
     3.043
@@ -172,7 +204,7 @@ def eurotop_rubble_freeboard(
     return _answer(_freeboard(_curve(Hs, a, b, gamma_f * gamma_beta), q, 1.3), q, submerged)
 
 
-@formula(source=_DIKE, unit="m3/s/m", valid={**_DRY, "cot_alpha": (2.0, np.inf)})
+@formula(source=_DIKE, unit="m3/s/m", valid={**_DRY, "cot_alpha": (2.0, np.inf)}, advice=_ON_A_DIKE)
 def eurotop_dike(
     Hs: Real,
     Tm10: Real,
@@ -194,7 +226,7 @@ def eurotop_dike(
         exp(-(b1 Rc / (xi Hs gamma_b gamma_f gamma_beta gamma_v))^1.3),  at most eurotop_rubble
 
     The standard deviations are 0.003 for a1 and 0.2 for b1; the design values are 0.026 and 2.5.
-    It does not hold on very shallow foreshores.
+    It does not hold on very shallow foreshores: see taw_shallow.
 
     >>> print(eurotop_dike(Hs=2, Tm10=6, cot_alpha=4, Rc=3).round(5))
     0.00753
@@ -205,7 +237,7 @@ def eurotop_dike(
     return _with_overflow(q, Rc)
 
 
-@formula(source=_DIKE, unit="m", valid={**_FOUND, "cot_alpha": (2.0, np.inf)})
+@formula(source=_DIKE, unit="m", valid={**_FOUND, "cot_alpha": (2.0, np.inf)}, advice=_ON_A_DIKE)
 def eurotop_dike_freeboard(
     Hs: Real,
     Tm10: Real,
@@ -272,7 +304,7 @@ def eurotop2007_rubble_freeboard(
     return _answer(_freeboard(_curve(Hs, a, b, gamma_f * gamma_beta), q, 1), q, submerged)
 
 
-@formula(source=_TAW, unit="m3/s/m", valid={**_DRY, **_TAW_RANGES})
+@formula(source=_TAW, unit="m3/s/m", valid={**_DRY, **_TAW_RANGES}, advice=_BEYOND_TAW)
 def taw_dike(
     Hs: Real,
     Tm10: Real,
@@ -304,7 +336,7 @@ def taw_dike(
     return _with_overflow(q, Rc)
 
 
-@formula(source=_TAW, unit="m", valid={**_FOUND, **_TAW_RANGES})
+@formula(source=_TAW, unit="m", valid={**_FOUND, **_TAW_RANGES}, advice=_BEYOND_TAW)
 def taw_dike_freeboard(
     Hs: Real,
     Tm10: Real,
@@ -332,6 +364,76 @@ def taw_dike_freeboard(
     breaking = _breaking(Hs, Tm10, cot_alpha, a1 * gamma_b, b1, gamma * gamma_b * gamma_v)
     Rc = np.minimum(_freeboard(breaking, q, 1), _freeboard(_curve(Hs, a, b, gamma), q, 1))
     return _answer(Rc, q, submerged)
+
+
+def _very_shallow(Hs: Real, xi: Real, gamma: Real, c: Real) -> tuple[_Curve, _Curve]:
+    """The curve of non-breaking waves, and its blend with that of eq. 27, which rules from 7 on."""
+    w = np.clip((xi - 5) / 2, 0.0, 1.0)
+    # A blend of the logarithms of two such curves is a third.
+    a = np.exp((1 - w) * np.log(0.2) + w * (c * np.log(10)))
+    b = (1 - w) * 2.6 + w / (0.33 + 0.022 * np.maximum(xi, 7.0))
+    return _curve(Hs, 0.2, 2.6, gamma), _curve(Hs, a, b, gamma)
+
+
+def _by_xi(xi: Real, breaking: Real, surging: Real, blend: Real) -> Real:
+    between = np.where(xi > 5, np.maximum(surging, blend), np.minimum(breaking, surging))
+    return keep_nan(np.where(xi >= 7, blend, between), blend)
+
+
+_SHALLOW = "TAW (2002), eq. 24, 25 and 27, as in Deltares' DikesOvertopping"
+_SEEN_ONCE = "eq. 27, its blend and its scatter, seen in that program only"
+
+
+@formula(source=_SHALLOW, unit="m3/s/m", valid={**_DRY, **_STEEPNESS}, unconfirmed=_SEEN_ONCE)
+def taw_shallow(
+    Hs: Real,
+    Tm10: Real,
+    cot_alpha: Real,
+    Rc: Real,
+    gamma_f: Real = 1.0,
+    gamma_beta: Real = 1.0,
+    *,
+    c: Real = -0.92,
+) -> Real:
+    """Discharge over a dike behind a very shallow foreshore.
+
+    q = sqrt(g Hs^3) 10^c exp(-Rc / (Hs gamma_f gamma_beta (0.33 + 0.022 xi)))  from xi = 7 on,
+    and taw_dike up to xi = 5
+
+    Between the two, ln q is interpolated, and q is at least that of non-breaking waves. c has a
+    standard deviation of 0.24; its design value is -0.678. Tm10 is the period at the toe, which on
+    such a foreshore is several times that in deep water.
+
+    >>> print(taw_shallow(Hs=1, Tm10=20, cot_alpha=3, Rc=2.5).round(5))
+    0.00289
+    """
+    xi, gamma = surf_similarity(Hs, Tm10, cot_alpha), gamma_f * gamma_beta
+    curves = _breaking(Hs, Tm10, cot_alpha, 0.067, 4.75, gamma), *_very_shallow(Hs, xi, gamma, c)
+    return _with_overflow(_by_xi(xi, *(_waves(curve, Rc, 1) for curve in curves)), Rc)
+
+
+@formula(source=_SHALLOW, unit="m", valid={**_FOUND, **_STEEPNESS}, unconfirmed=_SEEN_ONCE)
+def taw_shallow_freeboard(
+    Hs: Real,
+    Tm10: Real,
+    cot_alpha: Real,
+    q: Real,
+    gamma_f: Real = 1.0,
+    gamma_beta: Real = 1.0,
+    *,
+    c: Real = -0.92,
+    submerged: bool = False,
+) -> Real:
+    """Freeboard of a dike behind a very shallow foreshore: the inverse of taw_shallow.
+
+    Rc = Hs gamma_f gamma_beta (0.33 + 0.022 xi) ln(10^c sqrt(g Hs^3) / q)  from xi = 7 on
+
+    >>> print(taw_shallow_freeboard(Hs=1, Tm10=20, cot_alpha=3, q=0.001).round(2))
+    3.04
+    """
+    xi, gamma = surf_similarity(Hs, Tm10, cot_alpha), gamma_f * gamma_beta
+    curves = _breaking(Hs, Tm10, cot_alpha, 0.067, 4.75, gamma), *_very_shallow(Hs, xi, gamma, c)
+    return _answer(_by_xi(xi, *(_freeboard(curve, q, 1) for curve in curves)), q, submerged)
 
 
 def _regime(

@@ -76,7 +76,11 @@ def eurotop_surging(
     return gamma_f * gamma_beta * np.maximum(Hs, 0.0) * shape
 
 
-@formula(source="Van Gent (2001)", unit="m")
+@formula(
+    source="Van Gent (2001)",
+    unit="m",
+    arguments={"gamma_f": ("-", "roughness of the slope on Van Gent's scale: 0.55 for rock")},
+)
 def van_gent(
     Hs: Real, Tm10: Real, cot_alpha: Real, gamma_f: Real = 1.0, *, c0: Real = 1.45, c1: Real = 5.1
 ) -> Real:

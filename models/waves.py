@@ -1,6 +1,8 @@
 """Linear waves, their way to the shore, breaking, and the heights within a sea state."""
 
+import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +22,7 @@ from bwprob.models._numerics import (
 )
 
 __all__ = [
+    "Periods",
     "battjes_groenendijk",
     "deep_water_length",
     "depth_limited",
@@ -27,6 +30,7 @@ __all__ = [
     "goda_surf_zone",
     "goda_surf_zone_max",
     "iribarren",
+    "jonswap_periods",
     "kamphuis_breaker",
     "miche",
     "period",
@@ -82,6 +86,57 @@ def period(H: Real, steepness: Real) -> Real:
     8.0
     """
     return np.sqrt(floored(H)) * np.sqrt(2 * np.pi / G / positive(steepness))
+
+
+class Periods(NamedTuple):
+    """The periods of a spectrum, in seconds.
+
+    Attributes
+    ----------
+    Tm10, Tm01, Tm02 : float or ndarray
+        The spectral period, the mean period (``Tm`` in the modes) and the zero-crossing period
+        (``Tz`` in the modes).
+
+    Examples
+    --------
+    >>> print(jonswap_periods(Tp=10).Tm10.round(2))
+    9.03
+    """
+
+    Tm10: Real
+    Tm01: Real
+    Tm02: Real
+
+
+@formula(
+    source="Hasselmann et al. (1973)",
+    unit="s",
+    valid={"gamma": (1.0, 7.0)},
+    arguments={"gamma": ("-", "peak enhancement factor")},
+)
+def jonswap_periods(Tp: Real, gamma: Real = 3.3) -> Periods:
+    """Periods Tm10, Tm01 and Tm02 of a JONSWAP spectrum.
+
+    Tm10 = m(-1) / m0;  Tm01 = m0 / m1;  Tm02 = sqrt(m0 / m2),  with the moments of
+    f^-5 exp(-1.25 f^-4) gamma^exp(-(f - 1)^2 / (2 w^2))
+
+    f is in units of the peak frequency, and w is 0.07 below the peak and 0.09 above it. The
+    spectrum has no cut-off.
+
+    >>> print((10 / jonswap_periods(Tp=10, gamma=3.3).Tm02).round(3))
+    1.286
+    """
+    # The moments without a peak are closed forms. The peak adds to them only near f = 1.
+    orders = (-1, 0, 1, 2)
+    moments: list[Real] = [1.25 ** (n / 4 - 1) * math.gamma(1 - n / 4) / 4 for n in orders]
+    step, log_gamma = 0.02, np.log(gamma)
+    for f in np.arange(0.6, 1.6, step):
+        peak = math.exp(-0.5 * ((f - 1) / (0.07 if f < 1 else 0.09)) ** 2)
+        extra = step * f**-5 * math.exp(-1.25 * f**-4) * np.expm1(peak * log_gamma)
+        moments = [moment + f**n * extra for moment, n in zip(moments, orders, strict=True)]
+    inverse, m0, m1, m2 = moments
+    Tp = positive(Tp)
+    return Periods(Tp * inverse / m0, Tp * m0 / m1, Tp * np.sqrt(m0 / m2))
 
 
 @formula(source="Iribarren and Nogales (1949); Battjes (1974)")
@@ -342,8 +397,8 @@ def battjes_groenendijk(Hs: Real, h: Real, m: Real, p: Real) -> Real:
 
     Hp = Hrms min(a1 (-ln p)^(1/2), a2 (-ln p)^(1/3.6)),  Hrms = (0.6725 + 0.2025 Hs / h) Hs
 
-    Hs is Hm0. The two Weibull laws meet at (0.35 + 5.8 m) h, and a1 and a2 make their mean square
-    that of Hrms. The result is at most Rayleigh's.
+    Hs is Hm0. The two Weibull distributions meet at (0.35 + 5.8 m) h, and a1 and a2 make their mean
+    square that of Hrms. The result is at most Rayleigh's.
 
     >>> print(battjes_groenendijk(Hs=3, h=5, m=0.02, p=0.02).round(3))
     3.817

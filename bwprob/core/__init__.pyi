@@ -7,6 +7,7 @@ from ._arguments import (
     is_number as is_number,
 )
 from ._audit import (
+    doubt as doubt,
     listen as listen,
     listening as listening,
     range_notices as range_notices,

@@ -6,6 +6,7 @@ pass over the points where failure happens, and turns what it hears into warning
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -15,7 +16,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bwprob.core._notices import Kind, Notice
-from bwprob.core._types import FloatArray
+from bwprob.core._types import BoolArray, FloatArray
+
+_WORTH_A_WARNING = 0.05  # the share of the failing points
+_USUAL_ADVICE = "Check these inputs, and confirm the result with another formula or a model test."
 
 
 @dataclass(frozen=True)
@@ -25,12 +29,17 @@ class Use:
     formula: str
     source: str
     ranges: Mapping[str, tuple[FloatArray, float, float]]
+    advice: Mapping[str, str] = field(default_factory=dict)  # what to do outside a range
+    doubts: dict[Notice, BoolArray] = field(default_factory=dict)  # each with its points
 
 
 @dataclass
 class Audit:
     uses: list[Use] = field(default_factory=list)
     remarks: list[Notice] = field(default_factory=list)
+    if_repaired: list[Notice] = field(default_factory=list)  # remarks for a state with a Repair
+    # For each remark that holds at some points: the number at which it does, less the others.
+    majorities: Counter[Notice] = field(default_factory=Counter)
 
 
 _listener: ContextVar[Audit | None] = ContextVar("bwprob_audit", default=None)
@@ -44,50 +53,89 @@ def listen() -> Iterator[Audit]:
         yield audit
     finally:
         _listener.reset(token)
+        audit.remarks += [notice for notice, lead in audit.majorities.items() if lead > 0]
 
 
 def listening() -> bool:
     return _listener.get() is not None
 
 
-def used(formula: str, source: str, ranges: Mapping[str, tuple[ArrayLike, float, float]]) -> None:
+def used(
+    formula: str,
+    source: str,
+    ranges: Mapping[str, tuple[ArrayLike, float, float]],
+    advice: Mapping[str, str] | None = None,
+) -> None:
     """Record a call. NaN among the values means that the range does not apply at that point."""
     if (audit := _listener.get()) is not None:
         arrays = {k: (np.asarray(v, dtype=float), lo, hi) for k, (v, lo, hi) in ranges.items()}
-        audit.uses.append(Use(formula, source, arrays))
+        audit.uses.append(Use(formula, source, arrays, advice or {}))
 
 
-def remark(text: str, kind: Kind = "assumption") -> None:
-    """State an assumption or a doubt of a mode; every result that rests on it repeats it."""
-    if (audit := _listener.get()) is not None:
-        audit.remarks.append(Notice(text, kind))
+def remark(
+    text: str,
+    kind: Kind = "assumption",
+    *,
+    where: ArrayLike | None = None,
+    if_repaired: bool = False,
+) -> None:
+    """State an assumption or a doubt of a mode; every result that rests on it repeats it.
+
+    With ``where``, it is made only if that is true at most of the points on which the study is
+    tried when it is compiled. With ``if_repaired``, only by a state that has a ``Repair``.
+    """
+    if (audit := _listener.get()) is None:
+        return
+    if where is not None:
+        audit.majorities[Notice(text, kind)] += 2 * int(np.count_nonzero(where)) - np.size(where)
+    else:
+        (audit.if_repaired if if_repaired else audit.remarks).append(Notice(text, kind))
+
+
+def doubt(text: str, kind: Kind, *, where: ArrayLike) -> None:
+    """Question the formula that was called last, at some of its points.
+
+    As with a tested range, a result repeats the text if those are points where failure happens.
+    """
+    if (audit := _listener.get()) is not None and audit.uses:
+        audit.uses[-1].doubts[Notice(text, kind)] = np.asarray(where, dtype=bool)
 
 
 def range_notices(uses: list[Use], where: str, weights: FloatArray) -> list[Notice]:
-    """One warning for each formula that was out of range at more than 5% of the weighted points."""
+    """The ranges that are left, by formula, and the doubts, at more than 5% of the weight."""
+
+    def share_of(marked: BoolArray) -> float:
+        if marked.size not in (1, weights.size):
+            return 0.0  # an inner call on a part of the points
+        return float(weights[np.broadcast_to(marked.ravel(), weights.shape)].sum() / weights.sum())
+
     found: dict[str, dict[str, str]] = {}
+    advice: dict[str, dict[str, None]] = {}
     for use in uses:
         for key, (values, low, high) in use.ranges.items():
-            if values.size not in (1, weights.size):
-                continue  # an inner call on a part of the points
-            points = np.broadcast_to(values.ravel(), weights.shape)
             # The slack keeps a value that rounding moved off a bound inside.
-            outside = (points < low - 1e-9 * abs(low)) | (points > high + 1e-9 * abs(high))
-            share = weights[outside].sum() / weights.sum()
-            if share > 0.05:
-                typical = np.quantile(points[outside], 0.5, method="nearest")
+            outside = (values < low - 1e-9 * abs(low)) | (values > high + 1e-9 * abs(high))
+            if (share := share_of(outside)) > _WORTH_A_WARNING:
+                typical = np.quantile(values[outside], 0.5, method="nearest")
                 extent = f" in {share:.0%} of them" if weights.size > 1 else ""
                 text = f"{key} = {typical:.3g}{extent} (tested: {range_text(low, high)})"
                 found.setdefault(use.formula, {}).setdefault(key, text)
-    return [
+                advice.setdefault(use.formula, {})[use.advice.get(key, _USUAL_ADVICE)] = None
+    doubts = (
+        notice
+        for use in uses
+        for notice, marked in use.doubts.items()
+        if share_of(marked) > _WORTH_A_WARNING
+    )
+    ranges = (
         Notice(
             f"The formula {formula} is outside its tested range {where}: "
-            f"{'; '.join(texts.values())}. "
-            "Check these inputs, and confirm the result with another formula or a model test.",
+            f"{'; '.join(texts.values())}. {' '.join(advice[formula])}",
             "range",
         )
         for formula, texts in found.items()
-    ]
+    )
+    return [*dict.fromkeys(doubts), *ranges]
 
 
 def range_text(low: float, high: float) -> str:

@@ -40,5 +40,6 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     if close:
         return f"Did you mean {close[0]!r}?"
     if len(choices) > 20:
-        return f"The choices include {quoted(choices[:20])}."
+        nearest = get_close_matches(str(name), choices, n=20, cutoff=0)
+        return f"The choices include {quoted(nearest)}."
     return f"The choices are {quoted(choices)}." if choices else "There are none to choose from."

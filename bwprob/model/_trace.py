@@ -124,6 +124,8 @@ class Trace(Pass):
                     self.read(key)
         self.calling[name] = way
         self.audited |= bool(audit.uses)
+        if any(repair.name == name for repair in self.model.repairs):
+            audit.remarks += audit.if_repaired
         self.remarks += [(name, text) for text in dict.fromkeys(audit.remarks)]
         if any(
             np.ndim(self.values.get(key, self.scores)) or key == name for key in self.reads[name]

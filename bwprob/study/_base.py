@@ -6,9 +6,9 @@ import dataclasses
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from bwprob.core import RunOptions, StudyError, running, suggestion
+from bwprob.core import RunOptions, StudyError, is_number, running, suggestion
 from bwprob.distributions import Distribution, Foreign
-from bwprob.model import Declarations, Events, Method, Model, compile_model, resolve
+from bwprob.model import Constant, Declarations, Events, Method, Model, compile_model, resolve
 
 if TYPE_CHECKING:
     from bwprob.core import Result
@@ -102,6 +102,11 @@ def _declared(found: Declarations) -> dict[str, Any]:
     """What ``study.name`` gives: each declaration after the overrides."""
     values = {name: stack[-1].value for name, stack in found.stacks.items() if stack}
     values = {k: v.law if isinstance(v, Foreign) else v for k, v in values.items()}
+    for name, value in values.items():  # a number that a copied mode inherits
+        expected = found.stacks[name][-1].expected
+        inherited = expected and isinstance(value, str) and value == expected._shared
+        if inherited and (is_number(values[value]) or isinstance(values[value], Constant)):
+            values[name] = values[value]
     for name, events in values.items():
         if isinstance(events, Events):
             own = (*events.variables, *events._given)

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 import bwprob as bw
-from bwprob.core import listening, remark
-from bwprob.model import resolve
+from bwprob.core import remark
 from bwprob.models import damage
 from bwprob.models._numerics import Real, floored
 from bwprob.models.modes._armour import (
+    ROCK_OPTIONS,
     Armour,
     CubeArmour,
     Rock,
@@ -20,8 +18,10 @@ from bwprob.models.modes._armour import (
     known_slope,
     rock_load,
 )
-from bwprob.models.modes._vocabulary import period, scatter, seconds_at_peak
-from bwprob.study._base import Declared
+from bwprob.models.modes._depth import check_depth
+from bwprob.models.modes._described import described
+from bwprob.models.modes._periods import period
+from bwprob.models.modes._vocabulary import scatter, seconds_at_peak
 
 _carried = bw.state("initial_damage", unit="-", label="damage of the armour")
 _margin = bw.limit_state(unit="-", label="damage that the armour can still take")
@@ -33,12 +33,29 @@ class _Ageing(Armour):
     )
 
 
+@described(
+    "Hs Tm N Dn50 cot_alpha P S",
+    "initial_damage Dn Delta depth c_pl c_s",
+    gives="damage armour",
+    **ROCK_OPTIONS,
+)
 class RockDamage(RockArmour, _Ageing):
-    """Rock whose damage level adds up by van der Meer's equivalent waves, until it reaches S."""
+    """Rock whose damage level adds up by van der Meer's equivalent waves, until it reaches S.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(RockDamage, bw.Study):
+    ...     Hs, Tm, N = 4.0, 8.0, 3000
+    ...     Dn50, cot_alpha, P, S = 1.4, 2.0, 0.4, 4
+    ...     initial_damage = 2
+    >>> print(Example().evaluate()["damage"].round(2))
+    3.25
+    """
 
     @_carried
     def damage(self, x: bw.Values) -> Real:
-        ratio = np.maximum(rock_load(x, 1.0, self.plunging_only), 0.0) / floored(x.Delta * x.Dn)
+        ratio = np.maximum(rock_load(self, x, 1.0), 0.0) / floored(x.Delta * x.Dn)
         square = ratio * ratio  # products are faster than a fifth power
         return damage.accumulate(x.damage, square * square * ratio)
 
@@ -52,19 +69,26 @@ def _seconds(x: bw.Values) -> Real:
     return seconds_at_peak(x) if timed else x.N * period(x, "Tm")
 
 
-def _is_repaired(study: Any) -> bool:
-    """Whether the study, after its overrides, has a Repair."""
-    found = resolve(type(study), Declared, study._layers)
-    declared = (stack[-1].value for stack in found.stacks.values() if stack)
-    return any(isinstance(item, bw.Repair) for item in declared)
-
-
+@described(
+    "Hs Tp duration Dn50 S",
+    "initial_damage initial_storm_time Dn Delta cot_alpha f_armour",
+    gives="damage storm_time armour",
+    storm_clock="Whether the damage goes on from the storm time summed since construction.",
+)
 class MelbyDamage(Rock, _Ageing):
     """Rock whose damage level grows by Melby and Kobayashi (1998), until it reaches S.
 
     Each event goes on from the time in which its own sea would have done the present damage, so a
     repair or a survey counts in full. With ``storm_clock = True`` it goes on from the storm time
     summed since construction, as first published. In a steady sea the two agree.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(MelbyDamage, bw.Study):
+    ...     Hs, Tp, duration, Dn50, S = 3.0, 9.0, 6, 1.1, 8
+    >>> print(Example().evaluate()["damage"].round(2))
+    2.32
     """
 
     storm_clock: bool = False
@@ -80,29 +104,43 @@ class MelbyDamage(Rock, _Ageing):
     def damage(self, x: bw.Values) -> Real:
         seconds, Dn = _seconds(x), scatter(x, "f_armour", "Melby's formula") * x.Dn
         sea = attack(x), period(x, "Tp"), x.Delta, Dn, seconds
+        elapsed = np.maximum(3600 * x.storm_time - seconds, 0.0) if self.storm_clock else 0.0
+        growth = damage.melby(*sea, elapsed, cot_alpha=known_slope(x))
+        check_depth(x, reads_water=False)
         if not self.storm_clock:
-            storm = damage.melby(*sea, cot_alpha=known_slope(x))
-            return damage.accumulate(x.damage, storm, power=4.0)
-        if listening() and _is_repaired(self):
-            remark(
-                "A repair does not reset storm_time, so repaired armour ages too slowly. "
-                "With a Repair, leave storm_clock = False."
-            )
-        elapsed = np.maximum(3600 * x.storm_time - seconds, 0.0)
-        return np.maximum(x.damage, 0.0) + damage.melby(*sea, elapsed, cot_alpha=known_slope(x))
+            return damage.accumulate(x.damage, growth, power=4.0)
+        remark(
+            "A repair does not reset storm_time, so repaired armour ages too slowly. "
+            "With a Repair, leave storm_clock = False.",
+            "input",
+            if_repaired=True,
+        )
+        return np.maximum(x.damage, 0.0) + growth
 
     @_margin
     def armour(self, x: bw.Values) -> Real:
         return x.S - x.damage
 
 
+@described("Hs Tm N Dn50", "Nod initial_damage Dn rho_a Delta cot_alpha fc", gives="damage armour")
 class CubeDamage(CubeArmour, _Ageing):
-    """Cubes whose displaced units add up by equivalent waves, until they reach Nod."""
+    """Cubes whose displaced units add up by equivalent waves, until they reach Nod.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(CubeDamage, bw.Study):
+    ...     Hs, Tm, N = 4.0, 8.0, 3000
+    ...     Dn50 = 1.3
+    >>> print(Example().evaluate()["damage"].round(2))
+    1.25
+    """
 
     @_carried
     def damage(self, x: bw.Values) -> Real:
         sea = attack(x), period(x, "Tm"), x.N
         storm = damage.cubes(*sea, x.Delta, x.Dn, fc=x.fc, cot_alpha=known_slope(x))
+        check_depth(x, reads_water=False)
         return damage.accumulate(x.damage, storm, power=4 / 3)
 
     @_margin

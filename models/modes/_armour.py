@@ -5,23 +5,36 @@ Z is mostly Delta Dn - Hs / Ns, in metres: it falls as the waves grow, and a cal
 
 from __future__ import annotations
 
+import numpy as np
+
 import bwprob as bw
-from bwprob.core import remark
+from bwprob.core import doubt, listening, remark
 from bwprob.models import armour, waves
 from bwprob.models._numerics import Real
+from bwprob.models.modes._depth import check_depth, depth_without_surge
+from bwprob.models.modes._described import described
+from bwprob.models.modes._periods import mean_steepness, period
 from bwprob.models.modes._vocabulary import (
     Section,
     armour_buoyancy,
+    assumed,
     buoyant,
     density,
-    mean_steepness,
     model_factor,
-    period,
     scatter,
     stone,
 )
 
 margin = bw.limit_state(unit="m", label="stability of the armour")
+_MOST_WAVES = 7500.0
+_WAVES_LIMITED = (
+    "A storm has more than 7,500 waves, and van der Meer's formula counts only min(N, 7500): his "
+    "tests end there, and the damage levels off. To count them all, set limit_waves = False."
+)
+ROCK_OPTIONS = {
+    "plunging_only": "Whether the plunging branch holds for all waves; c_s is then not read.",
+    "limit_waves": "Whether a storm counts with at most 7,500 waves.",
+}
 
 
 def attack(x: bw.Values) -> Real:
@@ -33,17 +46,21 @@ def known_slope(x: bw.Values) -> Real | None:
     return x.cot_alpha if "cot_alpha" in x else None
 
 
-def rock_load(x: bw.Values, S: Real, plunging_only: bool) -> Real:
+def rock_load(mode: RockArmour, x: bw.Values, S: Real) -> Real:
     """Hs / Ns by van der Meer: the Delta Dn50 at which this sea does the damage S."""
-    Hs, h = attack(x), None
-    if "depth" in x:  # for the range check; without the surge, which would be a variable in vain
-        h = x.depth + (x.water_level if "water_level" in x else 0.0)
-    rest = x.cot_alpha, x.P, x.N, S
-    if plunging_only:
+    Hs, h = attack(x), depth_without_surge(x)
+    rest = x.cot_alpha, x.P, np.minimum(x.N, _MOST_WAVES) if mode.limit_waves else x.N, S
+    if mode.plunging_only:
         s = mean_steepness(x, Hs)
-        return Hs / armour.van_der_meer_plunging(s, *rest, c_pl=x.c_pl, Hs=Hs, h=h, Delta=x.Delta)
-    Tm = period(x, "Tm")
-    return Hs / armour.van_der_meer_rock(Hs, Tm, *rest, c_pl=x.c_pl, c_s=x.c_s, h=h, Delta=x.Delta)
+        Ns = armour.van_der_meer_plunging(s, *rest, c_pl=x.c_pl, Hs=Hs, h=h, Delta=x.Delta)
+    else:
+        Tm = period(x, "Tm")
+        Ns = armour.van_der_meer_rock(Hs, Tm, *rest, c_pl=x.c_pl, c_s=x.c_s, h=h, Delta=x.Delta)
+    if listening() and mode.limit_waves:  # said if it holds in most storms, or in those that fail
+        remark(_WAVES_LIMITED, "range", where=x.N > _MOST_WAVES)
+        doubt(_WAVES_LIMITED, "range", where=x.N > _MOST_WAVES)
+    check_depth(x, reads_water=False)
+    return Hs / Ns
 
 
 class Armour(Section):
@@ -64,25 +81,47 @@ class Concrete(Armour):
     Delta: bw.Quantity = armour_buoyancy("the concrete units")
 
 
+@described("Hs Tm N Dn50 cot_alpha P S", "Dn Delta depth c_pl c_s", gives="armour", **ROCK_OPTIONS)
 class RockArmour(Rock):
     """Two layers of rock, by van der Meer (1988).
 
-    With ``plunging_only = True`` the plunging branch holds for all waves, and c_s is not read.
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(RockArmour, bw.Study):
+    ...     Hs, Tm, N = 4.0, 8.0, 3000
+    ...     Dn50, cot_alpha, P, S = 1.4, 2.0, 0.4, 4
+    >>> print(Example().evaluate()["armour"].round(2))
+    0.19
     """
 
     plunging_only: bool = False
+    limit_waves: bool = True
     c_pl: bw.Quantity = bw.Normal(6.2, 0.4, label="van der Meer's coefficient, plunging waves")
     c_s: bw.Quantity = bw.Normal(1.0, 0.08, label="van der Meer's coefficient, surging waves")
 
     @margin
     def armour(self, x: bw.Values) -> Real:
-        return x.Delta * x.Dn - rock_load(x, x.S, self.plunging_only)
+        return x.Delta * x.Dn - rock_load(self, x, x.S)
 
 
+@described(
+    "Hs Tm10 N Dn50 cot_alpha P S depth bed_slope", "Dn Delta H2pct c_pl c_s", gives="armour"
+)
 class ShallowRockArmour(Rock):
     """Two layers of rock on a shallow foreshore, by Van Gent et al. (2003).
 
     Unless the study gives H2pct, it follows from Battjes and Groenendijk (2000).
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(ShallowRockArmour, bw.Study):
+    ...     Hs, Tm10, water_level = 4.0, 9.0, 1.0
+    ...     depth, bed_slope, N = 7.0, 0.02, 2000
+    ...     Dn50, cot_alpha, P, S = 1.4, 2.0, 0.4, 4
+    >>> print(Example().evaluate()["armour"].round(2))
+    0.25
     """
 
     c_pl: bw.Quantity = bw.Normal(8.4, 0.7, label="Van Gent's coefficient, plunging waves")
@@ -90,7 +129,9 @@ class ShallowRockArmour(Rock):
 
     @bw.derived(unit="m", label="height exceeded by 2% of the waves")
     def H2pct(self, x: bw.Values) -> Real:
-        return waves.battjes_groenendijk(attack(x), x.depth + x.still_water, x.bed_slope, 0.02)
+        H2pct = waves.battjes_groenendijk(attack(x), x.depth + x.still_water, x.bed_slope, 0.02)
+        check_depth(x)
+        return H2pct
 
     @margin
     def armour(self, x: bw.Values) -> Real:
@@ -101,24 +142,62 @@ class ShallowRockArmour(Rock):
         return x.Delta * x.Dn - Hs / Ns
 
 
+@described("Hs Dn50 cot_alpha KD", "H_ratio Dn rho_a Delta f_armour", gives="armour")
 class HudsonArmour(Armour):
-    """Rock or concrete units, by Hudson (1959) with H = Hs. For concrete, give rho_a."""
+    """Rock or concrete units, by Hudson (1959). For concrete, give rho_a.
+
+    Each KD goes with a wave height of its own, H_ratio Hs: see ``armour.HUDSON_KD`` and
+    ``armour.HUDSON_H_RATIO``. Without H_ratio it is Hs, and results say so.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(HudsonArmour, bw.Study):
+    ...     Hs, Dn50, cot_alpha, KD, H_ratio = 4.0, 1.8, 2.0, 4.0, 1.27
+    >>> print(Example().evaluate()["armour"].round(2))
+    0.31
+    """
 
     KD: bw.Quantity = bw.Input(unit="-", label="Hudson's stability coefficient", usual=(1.0, 35.0))
+    H_ratio: bw.Quantity = bw.Input(
+        assumed(
+            1.0,
+            "Hudson's formula is loaded with Hs, as H_ratio is not given. That suits concrete "
+            "units, and KD = 3.5 or 4 for rock by the Shore Protection Manual of 1977. The values "
+            "of 1984 for rock (KD = 2 or 4) go with 1.27 Hs, which doubles the mass. Set "
+            "H_ratio = 1.27 or 1; armour.HUDSON_H_RATIO lists it for each KD.",
+        ),
+        unit="-",
+        label="wave height that goes with KD, over Hs",
+        usual=(1.0, 2.0),
+    )
 
     @margin
     def armour(self, x: bw.Values) -> Real:
         strength = scatter(x, "f_armour", "Hudson's formula") * x.Delta * x.Dn
-        return strength - attack(x) / armour.hudson(x.cot_alpha, x.KD)
+        Ns = armour.hudson(x.cot_alpha, x.KD)
+        check_depth(x, reads_water=False)
+        return strength - attack(x) / (Ns / x.H_ratio)
 
 
+@described("Hs Dn50 crest_level", "Dn Delta f_armour", gives="armour")
 class LowCrestedArmour(Rock):
-    """The start of damage on a low-crested or submerged mound, by Kramer and Burcharth (2004)."""
+    """The start of damage on a low-crested or submerged mound, by Kramer and Burcharth (2004).
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(LowCrestedArmour, bw.Study):
+    ...     Hs, water_level, crest_level, Dn50 = 2.5, 1.0, 0.0, 1.2
+    >>> print(Example().evaluate()["armour"].round(2))
+    0.53
+    """
 
     @margin
     def armour(self, x: bw.Values) -> Real:
         # Strength times Ns, and not Hs over it: Ns itself rests on the size of the stone.
         Ns = armour.low_crested(x.crest_level - x.still_water, x.Dn)
+        check_depth(x)
         factor = scatter(x, "f_armour", "Kramer and Burcharth's formula")
         return factor * x.Delta * x.Dn * Ns - attack(x)
 
@@ -127,8 +206,19 @@ def _displaced(default: float | None = None) -> bw.Input:
     return bw.Input(default, unit="-", label="displaced units that are failure", usual=(0.0, 10.0))
 
 
+@described("Hs Tm N Dn50", "Nod Dn rho_a Delta cot_alpha fc", gives="armour")
 class CubeArmour(Concrete):
-    """Two layers of cubes, by van der Meer (1988)."""
+    """Two layers of cubes, by van der Meer (1988).
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(CubeArmour, bw.Study):
+    ...     Hs, Tm, N = 4.0, 8.0, 3000
+    ...     Dn50 = 1.4
+    >>> print(Example().evaluate()["armour"].round(2))
+    0.27
+    """
 
     Nod: bw.Quantity = _displaced(2.0)
     fc: bw.Quantity = bw.Normal(1.0, 0.1, label="model factor of van der Meer's cube formula")
@@ -137,11 +227,23 @@ class CubeArmour(Concrete):
     def armour(self, x: bw.Values) -> Real:
         Hs = attack(x)
         Ns = armour.van_der_meer_cubes(Hs, period(x, "Tm"), x.N, x.Nod, cot_alpha=known_slope(x))
+        check_depth(x, reads_water=False)
         return x.fc * x.Delta * x.Dn - Hs / Ns
 
 
+@described("Hs Tm N Dn50 Nod", "Dn rho_a Delta f_armour", gives="armour")
 class TetrapodArmour(Concrete):
-    """Two layers of tetrapods, by van der Meer (1988)."""
+    """Two layers of tetrapods, by van der Meer (1988).
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(TetrapodArmour, bw.Study):
+    ...     Hs, Tm, N = 4.0, 8.0, 3000
+    ...     Dn50, Nod = 1.4, 0.5
+    >>> print(Example().evaluate()["armour"].round(2))
+    0.14
+    """
 
     Nod: bw.Quantity = _displaced()
 
@@ -149,11 +251,23 @@ class TetrapodArmour(Concrete):
     def armour(self, x: bw.Values) -> Real:
         Hs = attack(x)
         strength = scatter(x, "f_armour", "the tetrapod formula") * x.Delta * x.Dn
-        return strength - Hs / armour.van_der_meer_tetrapods(Hs, period(x, "Tm"), x.N, x.Nod)
+        Ns = armour.van_der_meer_tetrapods(Hs, period(x, "Tm"), x.N, x.Nod)
+        check_depth(x, reads_water=False)
+        return strength - Hs / Ns
 
 
+@described("Hs Dn50", "Ns Dn rho_a Delta cot_alpha", gives="armour")
 class AccropodeArmour(Concrete):
-    """One layer of Accropodes, at the stability number Ns."""
+    """One layer of Accropodes, at the stability number Ns.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(AccropodeArmour, bw.Study):
+    ...     Hs, Dn50, Ns = 4.0, 1.3, 2.7
+    >>> print(Example().evaluate()["armour"].round(2))
+    0.71
+    """
 
     Ns: bw.Quantity = bw.Input(unit="-", label="stability number at failure", usual=(1.5, 5.0))
 
@@ -165,6 +279,8 @@ class AccropodeArmour(Concrete):
             Ns = armour.accropode(known_slope(x))
             remark(
                 "The Accropodes are taken to fail at their design value Ns = 2.5, which holds a "
-                "safety factor of 1.5, so the probability of failure is overstated. Give Ns."
+                "safety factor of 1.5, so the probability of failure is overstated. Give Ns.",
+                "assumption",
             )
+        check_depth(x, reads_water=False)
         return x.Delta * x.Dn * Ns - attack(x)

@@ -14,7 +14,10 @@ import bwprob as bw
 from bwprob.models import flow, influence, overtopping, runup, waves
 from bwprob.models._numerics import Real
 from bwprob.models.modes._armour import known_slope
-from bwprob.models.modes._vocabulary import Section, length, period, toe_angle
+from bwprob.models.modes._depth import check_depth, check_period_at_toe
+from bwprob.models.modes._described import described
+from bwprob.models.modes._periods import has_period, period
+from bwprob.models.modes._vocabulary import Section, length, toe_angle
 
 _margin = bw.limit_state(unit="m", label="freeboard to spare against overtopping")
 
@@ -30,16 +33,19 @@ def _oblique(x: bw.Values, c: float) -> tuple[Real, Real, Real]:
     return glancing * x.Hs_toe, np.sqrt(glancing), gamma_beta
 
 
-def _on_dike(x: bw.Values, c: float) -> dict[str, Any]:
+def _on_dike(x: bw.Values, c: float) -> tuple[Real, dict[str, Any]]:
+    """The surf similarity number, and the arguments that all formulas for a dike share."""
     Hs, shorter, gamma_beta = _oblique(x, c)
     Tm10 = shorter * period(x, "Tm10")
-    return {
+    xi = waves.iribarren(Hs, Tm10, x.cot_alpha)
+    check_depth(x)
+    check_period_at_toe(x)
+    return xi, {
         "Hs": Hs,
         "Tm10": Tm10,
         "cot_alpha": x.cot_alpha,
-        "gamma_f": influence.roughness_surging(x.gamma_f, waves.iribarren(Hs, Tm10, x.cot_alpha)),
+        "gamma_f": influence.roughness_surging(x.gamma_f, xi),
         "gamma_beta": gamma_beta,
-        "gamma_b": x.gamma_b,
     }
 
 
@@ -55,10 +61,24 @@ class _Dike(Section):
     )
 
 
+@described(
+    "Hs crest_level gamma_f q_max",
+    "cot_alpha Tm10 gamma_f_max armoured_crest gamma_beta gamma_b a_overtopping b_overtopping",
+    gives="overtopping",
+)
 class Overtopping(_Discharge):
     """Overtopping of a rubble mound, by EurOtop (2018), eq. 6.5.
 
     With a slope and a period, long waves feel less of the roughness (eq. 6.7).
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(Overtopping, bw.Study):
+    ...     Hs, water_level = 3.0, 1.0
+    ...     crest_level, gamma_f, q_max = 4.5, 0.4, 0.005
+    >>> print(Example().evaluate()["overtopping"].round(2))
+    0.46
     """
 
     armoured_crest: bw.Quantity = length("width of the armoured crest", 0.0, 100.0)
@@ -73,12 +93,13 @@ class Overtopping(_Discharge):
         Hs, shorter, gamma_beta = _oblique(x, 0.0063)
         cot_alpha = known_slope(x)
         gamma_f: Real = x.gamma_f
-        if cot_alpha is not None and any(name in x for name in ("Tm10", "Tp", "Tm", "steepness")):
+        if cot_alpha is not None and has_period(x):
             xi = waves.iribarren(Hs, shorter * period(x, "Tm10"), cot_alpha)
             gamma_f = influence.roughness_rubble(gamma_f, xi, cap=x.gamma_f_max)
         a: Real = x.a_overtopping
         if "armoured_crest" in x:
             a = a * influence.crest_width(Hs, x.armoured_crest)
+        Rc = x.crest_level - x.still_water
         needed = overtopping.eurotop_rubble_freeboard(
             Hs,
             x.q_max,
@@ -88,12 +109,34 @@ class Overtopping(_Discharge):
             b=x.b_overtopping,
             cot_alpha=cot_alpha,
             submerged=True,
+            Rc=Rc,
         )
-        return x.crest_level - x.still_water - needed
+        check_depth(x)
+        return Rc - needed
 
 
+@described(
+    "Hs Tm10 crest_level cot_alpha q_max",
+    "gamma_f gamma_beta gamma_b gamma_v a_breaking b_breaking a_overtopping "
+    "b_overtopping c_shallow",
+    gives="overtopping",
+)
 class DikeOvertopping(_Discharge, _Dike):
-    """Overtopping of a dike, by EurOtop (2018), eq. 5.10 and 5.11."""
+    """Overtopping of a dike, by EurOtop (2018), eq. 5.10 and 5.11.
+
+    From xi = 7 on, as behind a very shallow foreshore, it takes TAW (2002), eq. 27. Between xi = 5
+    and 7 the freeboard is interpolated. No link lengthens the period, so on such a foreshore the
+    study must give Tm10 at the toe.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(DikeOvertopping, bw.Study):
+    ...     Hs, Tm10, water_level = 2.0, 6.0, 1.0
+    ...     crest_level, cot_alpha, q_max = 5.5, 4.0, 0.001
+    >>> print(Example().evaluate()["overtopping"].round(2))
+    0.46
+    """
 
     gamma_v: bw.Quantity = bw.Input(
         1.0, unit="-", label="influence of a wall on the slope", usual=(0.5, 1.0)
@@ -102,12 +145,15 @@ class DikeOvertopping(_Discharge, _Dike):
     b_breaking: bw.Quantity = bw.Normal(2.7, 0.2, label="EurOtop's exponent, breaking waves")
     a_overtopping: bw.Quantity = bw.Normal(0.09, 0.0135, label="EurOtop's factor")
     b_overtopping: bw.Quantity = bw.Normal(1.5, 0.15, label="EurOtop's exponent")
+    c_shallow: bw.Quantity = bw.Normal(-0.92, 0.24, label="TAW's coefficient, very shallow water")
 
     @_margin
     def overtopping(self, x: bw.Values) -> Real:
+        (xi, dike), c = _on_dike(x, 0.0033), x.c_shallow
         needed = overtopping.eurotop_dike_freeboard(
-            **_on_dike(x, 0.0033),
+            **dike,
             q=x.q_max,
+            gamma_b=x.gamma_b,
             gamma_v=x.gamma_v,
             a1=x.a_breaking,
             b1=x.b_breaking,
@@ -115,11 +161,29 @@ class DikeOvertopping(_Discharge, _Dike):
             b=x.b_overtopping,
             submerged=True,
         )
+        if np.any(xi > 5):
+            shallow = overtopping.taw_shallow_freeboard(**dike, q=x.q_max, c=c, submerged=True)
+            needed = needed + (shallow - needed) * np.clip((xi - 5) / 2, 0.0, 1.0)
         return x.crest_level - x.still_water - needed
 
 
+@described(
+    "Hs Tm10 crest_level depth q_max",
+    "mound_depth a_deep b_deep a_shallow b_shallow a_impulsive",
+    gives="overtopping",
+)
 class WallOvertopping(_Discharge):
-    """Overtopping of a vertical wall under head-on waves, by EurOtop (2018), chapter 7."""
+    """Overtopping of a vertical wall under head-on waves, by EurOtop (2018), chapter 7.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(WallOvertopping, bw.Study):
+    ...     Hs, Tm10, water_level = 2.0, 6.0, 1.0
+    ...     crest_level, depth, q_max = 5.0, 12.0, 0.005
+    >>> print(Example().evaluate()["overtopping"].round(2))
+    1.33
+    """
 
     mound_depth: bw.Quantity = length("depth of the mound's top, below the datum", -15.0, 60.0)
     a_deep: bw.Quantity = bw.Normal(0.047, 0.007, label="EurOtop's factor, deep water")
@@ -146,14 +210,30 @@ class WallOvertopping(_Discharge):
             a_high=x.a_impulsive * (0.0014 / 0.011),  # one variable, so that the branches meet
             submerged=True,
         )
+        check_depth(x)
         return x.crest_level - x.still_water - needed
 
 
+@described(
+    "Hs Tm10 crest_level crest_width cot_alpha cot_rear v_crit",
+    "gamma_f gamma_beta gamma_b c_v c_h friction f_runup",
+    gives="Ru2pct erosion",
+)
 class LandwardErosion(_Dike):
     """Erosion of the landward slope, where the overtopping flow is faster than v_crit.
 
     Z is the run-up that the slope can bear less the run-up Ru2pct, so it still has a slope where no
     wave passes the crest.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Example(LandwardErosion, bw.Study):
+    ...     Hs, Tm10, water_level = 2.0, 6.0, 1.0
+    ...     crest_level, crest_width, cot_alpha, cot_rear = 5.0, 3.0, 4.0, 3.0
+    ...     v_crit = 5.0
+    >>> print(Example().evaluate()["erosion"].round(2))
+    0.45
     """
 
     v_crit: bw.Quantity = bw.Input(
@@ -168,7 +248,8 @@ class LandwardErosion(_Dike):
 
     @bw.derived(unit="m", label="run-up exceeded by 2% of the waves")
     def Ru2pct(self, x: bw.Values) -> Real:
-        return x.f_runup * runup.eurotop(**_on_dike(x, 0.0022))
+        _, dike = _on_dike(x, 0.0022)
+        return x.f_runup * runup.eurotop(**dike, gamma_b=x.gamma_b)
 
     @bw.limit_state(unit="m", label="erosion of the landward slope")
     def erosion(self, x: bw.Values) -> Real:
@@ -176,6 +257,7 @@ class LandwardErosion(_Dike):
         v = flow.crest_velocity(1.0, 0.0, c_v=x.c_v)
         v = flow.along_crest(v, x.crest_width, np.maximum(period(x, "Tm10"), 1.0))
         thickness = 2 / 3 * flow.crest_thickness(1.0, 0.0, c_h=x.c_h)
-        v = flow.landward_velocity(v, thickness, x.cot_rear, friction=x.friction)
+        # On a gentle or rough slope the flow slows down, and is fastest at the top.
+        v = np.maximum(v, flow.landward_velocity(v, thickness, x.cot_rear, friction=x.friction))
         ratio = x.v_crit / np.maximum(v, 0.01)
         return x.crest_level - x.still_water + ratio * np.abs(ratio) - x.Ru2pct

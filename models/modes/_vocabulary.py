@@ -1,18 +1,17 @@
-"""The names that all modes share, and the conversions between them.
+"""The names that all modes share.
 
 Each is declared once, here, so that any modes combine and a link can override it for all of them.
 """
 
 from __future__ import annotations
 
-import numpy as np
-
 import bwprob as bw
-from bwprob.core import remark
-from bwprob.models import armour, waves
-from bwprob.models._numerics import Real, floored, positive, steepness_of
+from bwprob.core import listening, remark
+from bwprob.models import armour
+from bwprob.models._numerics import Real, off_normal, positive
+from bwprob.models.modes._described import described
+from bwprob.models.modes._periods import PEAK_OVER, period
 
-_PEAK_OVER = {"Tm10": 1.1, "Tp": 1.0, "Tm": 1.2}  # Tp over each period, for a single-peaked sea
 _PERIOD = (1.0, 30.0)
 _LEVEL = (-30.0, 40.0)
 
@@ -47,45 +46,39 @@ def scatter(x: bw.Values, name: str, formula: str) -> Real:
         return x[name]
     remark(
         f"No scatter of {formula} is confirmed, so none is counted and the probability of failure "
-        f"may be too low. Give the model factor {name} a distribution, or set {name} = 1."
+        f"may be too low. Give the model factor {name} a distribution, or set {name} = 1.",
+        "assumption",
     )
     return 1.0
 
 
-def period(x: bw.Values, wanted: str) -> Real:
-    """Tm, Tp or Tm10: as given, or converted from another of them or from the steepness."""
-    if wanted in x:
-        return x[wanted]
-    given = next((name for name in _PEAK_OVER if name in x), None)
-    if given is not None:
-        value: Real = x[given]
-    elif "steepness" in x:
-        given, value = "Tm", waves.period(x.Hs if "Hs" in x else x.Hs_toe, x.steepness)
-    else:
-        return x[wanted]  # reading it is what has it named among the missing inputs
-    if given == wanted:
+def assumed(value: float, text: str) -> bw.Quantity:
+    """A default that results mention, since the right value may be far from it."""
+
+    def default(self: object, x: bw.Values) -> Real:
+        remark(text, "assumption")
         return value
-    ratio = _PEAK_OVER[given] / _PEAK_OVER[wanted]
-    remark(
-        f"{wanted} is taken as {ratio:.3g} {given}, as in a single-peaked sea. "
-        f"Give {wanted} if you know it."
-    )
-    return ratio * value
 
-
-def mean_steepness(x: bw.Values, Hs: Real) -> Real:
-    """The steepness of waves that have the sea's mean period and the height Hs."""
-    if "steepness" not in x or any(name in x for name in _PEAK_OVER):
-        return steepness_of(Hs, period(x, "Tm"))
-    sea, steepness = x.Hs if "Hs" in x else x.Hs_toe, x.steepness
-    return steepness if np.array_equal(Hs, sea) else steepness * floored(Hs) / floored(sea)
+    return bw.derived(default)
 
 
 def sea_angle(x: bw.Values) -> Real | None:
     """The direction of the sea from the structure's normal; None stands for head-on."""
     if "wave_angle" in x:
         return x.wave_angle
-    return x.direction - x.facing if "facing" in x else None
+    if "facing" not in x:
+        return None
+    angle = x.direction - x.facing
+    if listening():
+        remark(
+            "Most storms come from behind the structure, more than 90 degrees off facing, so they "
+            "load it little or not at all. facing is the bearing of the normal that points to the "
+            "sea, and direction is where the waves come from: check both for an error of 180 "
+            "degrees. If this is meant, give wave_angle in the place of facing.",
+            "input",
+            where=off_normal(angle) > 90,
+        )
+    return angle
 
 
 def toe_angle(x: bw.Values) -> Real | None:
@@ -97,12 +90,14 @@ def _still_water(self: object, x: bw.Values) -> Real:
     if stray and "water_level" not in x:
         remark(
             f"The modes read water_level and surge, so {stray} does not raise the water. "
-            f"Write water_level = {stray!r}, or water_level = 0 if it is counted otherwise."
+            f"Write water_level = {stray!r}, or water_level = 0 if it is counted otherwise.",
+            "input",
         )
     elif "water_level" not in x and "surge" not in x:
         remark(
             "Neither water_level nor surge is given, so the water stands at the datum in every "
-            "event. Give them, or set water_level = 0."
+            "event. Give them, or set water_level = 0.",
+            "assumption",
         )
     base = x.sea_level_rise + (x.water_level if "water_level" in x else 0.0)
     return base + x.surge if "surge" in x else base
@@ -143,16 +138,46 @@ def _period(label: str, others: str) -> bw.Input:
     return bw.Input(unit="s", label=f"{label} (or give {others} or steepness)", usual=_PERIOD)
 
 
+def _peak_over(name: str) -> bw.Input:
+    label = f"Tp over {name}, if a period is converted ({PEAK_OVER[name]:g} if not given)"
+    return bw.Input(unit="-", label=label, usual=(0.9, 2.5))
+
+
+@described(
+    "",
+    "Hs Hs_toe Tp Tm Tm10 Tz steepness Tp_over_Tm Tp_over_Tm10 Tp_over_Tz duration N direction "
+    "facing wave_angle water_level surge sea_level_rise still_water depth rho_w rho_rock",
+    gives="",
+)
 class Section(bw.Mode):
-    """The sea, the water and the cross-section. A study keeps only what its modes read."""
+    """The sea, the water and the cross-section. A study keeps only what its modes read.
+
+    Every mode derives from it, and so takes these names beside its own. The glossary has them all.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Quay(Section, bw.Study):
+    ...     Hs, water_level, surge, crest_level = 1.0, 0.8, 0.4, 2.5
+    ...
+    ...     @bw.limit_state(unit="m")
+    ...     def flooding(self, x):
+    ...         return x.crest_level - x.still_water - 0.5 * x.Hs_toe
+    >>> print(Quay().evaluate()["flooding"].round(2))
+    0.8
+    """
 
     Hs: bw.Quantity = length("significant wave height", 0.0, 25.0)
     Hs_toe: bw.Quantity = length("significant wave height at the structure", 0.0, 25.0, "Hs")
     Hs_armour: bw.Quantity = length("significant wave height on the armour", 0.0, 25.0)
     Hmax: bw.Quantity = length("height of the design wave", 0.0, 45.0, bw.derived(_highest))
-    Tm: bw.Quantity = _period("mean wave period", "Tp, Tm10")
-    Tp: bw.Quantity = _period("peak wave period", "Tm, Tm10")
-    Tm10: bw.Quantity = _period("spectral wave period", "Tp, Tm")
+    Tm: bw.Quantity = _period("mean wave period", "Tp, Tm10, Tz")
+    Tp: bw.Quantity = _period("peak wave period", "Tm, Tm10, Tz")
+    Tm10: bw.Quantity = _period("spectral wave period", "Tp, Tm, Tz")
+    Tz: bw.Quantity = _period("zero-crossing wave period, or Tm02", "Tp, Tm, Tm10")
+    Tp_over_Tm: bw.Quantity = _peak_over("Tm")
+    Tp_over_Tm10: bw.Quantity = _peak_over("Tm10")
+    Tp_over_Tz: bw.Quantity = _peak_over("Tz")
     steepness: bw.Quantity = bw.Input(
         unit="-", label="Hs over the deep-water length of the mean period", usual=(0.001, 0.1)
     )

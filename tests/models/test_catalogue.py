@@ -2,6 +2,8 @@
 
 import json
 import pickle
+import re
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +12,7 @@ import pytest
 from click.testing import CliRunner
 
 import bwprob as bw
+from bwprob import models
 from bwprob.cli._formulas import formulas
 from bwprob.core._audit import listen
 from bwprob.models import armour, catalogue, formula, out_of_range, waves
@@ -80,6 +83,28 @@ def test_every_formula_has_an_equation_a_source_and_an_example():
     for name, about in catalogue().items():
         assert about.summary and about.equation and about.source, name
         assert f"{name.partition('.')[2]}(" in about.example, name
+
+
+def test_a_docstring_has_the_units_of_the_symbols_and_the_ranges():
+    text = armour.van_der_meer_rock.__doc__
+    assert "Parameters\n----------\nHs : array_like\n    Significant wave height" in text
+    assert "Tm : array_like\n    Mean wave period [s]." in text
+    assert "c_pl : array_like, default 6.2" in text
+    assert "P 0.1 to 0.6" in text
+
+
+def test_all_that_is_public_has_parameters_a_result_and_an_example():
+    things = [attrgetter(name)(models) for name in (*catalogue(), *models.__all__)]
+    for thing in filter(callable, things):
+        titles = {"Parameters", "Returns", "Examples"}
+        titles -= {"Returns"} if thing in (models.Section, models.Formula) else set()
+        titles -= {"Parameters"} if thing is catalogue else set()
+        assert titles <= set(re.findall(r"(\w+)\n *---", thing.__doc__)), thing
+
+
+def test_advice_needs_a_range():
+    with pytest.raises(bw.StudyError, match="Did you mean 'Hs'"):
+        formula(source="A test", valid={"Hs": (0, 1)}, advice={"Hs_": "Measure it."})
 
 
 def test_the_docs_page_is_that_of_the_catalogue():

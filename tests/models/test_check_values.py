@@ -98,6 +98,7 @@ FUNCTIONS = {
     "eurotop_rubble": overtopping.eurotop_rubble,
     "eurotop_dike": overtopping.eurotop_dike,
     "taw_dike": overtopping.taw_dike,
+    "taw_shallow": overtopping.taw_shallow,
     "eurotop2007_rubble": overtopping.eurotop2007_rubble,
     "eurotop_vertical": overtopping.eurotop_vertical,
     "roughness_rubble": influence.roughness_rubble,
@@ -119,6 +120,8 @@ def test_a_formula_gives_the_value_of_a_peer(row):
     name, output = row["formula"], row["output"]
     if name == "goda_caisson":
         found = goda(output, **inputs)
+    elif name == "jonswap_periods":
+        found = getattr(waves.jonswap_periods(**inputs), output)
     else:
         found = (FUNCTIONS.get(f"{name} {output}") or FUNCTIONS[name])(**inputs)
     assert found == pytest.approx(row["value"], rel=row["rtol"])

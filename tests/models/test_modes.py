@@ -19,34 +19,11 @@ from bwprob.models import (
     transmission,
     waves,
 )
-
-SEA = {"Hs": 4.0, "Tm": 8.0, "Tm10": 9.0, "Tp": 10.0, "N": 3000, "water_level": 0.5, "surge": 0.5}
-SECTION = {
-    "depth": 11, "bed_slope": 0.02, "crest_level": 6, "crest_width": 6, "cot_alpha": 2,
-    "cot_rear": 2, "gamma_f": 0.5, "Dn50": 1.4, "P": 0.4, "S": 4, "KD": 4, "Nod": 1, "q_max": 0.01,
-    "toe_Dn50": 0.8, "toe_depth": 6, "toe_Nod": 2, "rear_Dn50": 0.7, "rear_S": 4, "gamma_fc": 0.6,
-    "Hs_allowed": 1, "K_diffraction": 0.2, "v_crit": 4, "caisson_width": 15, "rho_caisson": 2100,
-    "base_depth": 9, "reef_level": 0, "reef_width": 10, "reef_cot_alpha": 2, "reef_Dn50": 1.2,
-    "berm_level": 0, "berm_width": 8,
-}  # fmt: skip
-ROCK, CONCRETE = 2650 / 1025 - 1, 2400 / 1025 - 1
-
-
-def study(*modes, **values):
-    return type("Trial", (*modes, bw.Study), values)()
-
-
-def built(*modes, without=(), **values):
-    given = {**SEA, **SECTION, **values}
-    return study(*modes, **{name: value for name, value in given.items() if name not in without})
-
-
-def notes(built_study):
-    return " ".join(text for _, text in built_study._model.notes)
+from tests.models.sections import CONCRETE, ROCK, built, notes, study
 
 
 def rear_size():
-    v = rear.velocity(runup.van_gent(4, 9, 2, 0.5), 4, 5, 6, 0.5, 0.6)
+    v = rear.velocity(runup.van_gent(4, 9, 2, 0.55), 4, 5, 6, 0.55, 0.6)
     return rear.size(v, 4, 9, 2, 5, 3000, ROCK, 4)
 
 
@@ -253,7 +230,7 @@ def test_a_foreshore_and_a_reef_chain_in_either_order_for_every_copy_of_a_mode(l
 def test_a_berm_shelters_the_armour_and_the_crest_but_not_the_toe():
     modes = models.HudsonArmour, models.Overtopping, models.Toe
     found = built(*modes, models.Berm).evaluate()
-    assert found.armour == pytest.approx(1.4 * ROCK - 2 * transmission.dangremond(4, 10, 2, -1, 8))
+    assert found.armour == pytest.approx(1.4 * ROCK - 2 * influence.berm(4, 1, 8, 24))
     needed = overtopping.eurotop_rubble_freeboard(4, 0.01, 0.5 * influence.berm(4, 1, 8, 24))
     assert found.overtopping == pytest.approx(5 - needed)
     assert found.toe == built(*modes).evaluate().toe
@@ -368,12 +345,11 @@ def test_a_wall_that_cannot_stand_so_is_flagged(mode, wrong, flagged):
     trial = built(mode, **wrong)
     with listen() as audit:
         trial.evaluate()
-    (warning,) = range_notices(audit.uses, "here", np.ones(1))
-    assert flagged in warning
+    assert flagged in range_notices(audit.uses, "here", np.ones(1))[-1]
 
 
 def test_a_mode_has_the_ranges_of_its_formula_checked():
-    trial = built(models.RockArmour, depth=8, N=9000)
+    trial = built(models.RockArmour, depth=8, N=9000, limit_waves=False)
     with listen() as audit:
         trial.evaluate()
     (warning,) = range_notices(audit.uses, "here", np.ones(1))

@@ -22,7 +22,7 @@ SPANS = {
     **dict.fromkeys(["Ru2pct", "z1pct", "v", "thickness", "H2pct", "tt"], (4.0, 0.0, 30.0)),
     **dict.fromkeys(["Dn", "Dn50", "d50"], (1.0, 0.01, 6.0)),
     **dict.fromkeys(["cot_alpha", "cot_rear"], (2.0, 0.5, 100.0)),
-    **dict.fromkeys(["gamma_f", "gamma_fc"], (0.5, 0.3, 1.0)),
+    **dict.fromkeys(["gamma_b", "gamma_f", "gamma_fc", "Kt"], (0.5, 0.3, 1.0)),
     **dict.fromkeys(["S", "Nod", "KD", "Ns", "xi", "ratio", "index", "years"], (2.0, 0.1, 50.0)),
     **dict.fromkeys(["before", "storm"], (2.0, 0.0, 50.0)),
     **dict.fromkeys(["FH", "FU", "MH", "MU", "W", "M50", "seconds"], (1e5, 0.0, 1e8)),
@@ -55,6 +55,8 @@ def prepared(name):
         spans["Ru2pct"] = SPANS["Ru2pct"]
     if name in ("overtopping.eurotop_vertical", "overtopping.eurotop_vertical_freeboard"):
         spans["d"] = DEPTH
+    if name == "waves.jonswap_periods":
+        return lambda **given: sum(function(**given)), spans, options
     if name == "caisson.goda":
         spans |= {key: SPANS[key] for key in ("Bm", "m", "angle")}
         return lambda **given: function(**given).MH + function(**given).MU, spans, options
@@ -113,6 +115,12 @@ def discharges(Hs, T, cot_alpha, h):
             overtopping.taw_dike_freeboard,
             [Hs, T, cot_alpha],
             [0.9, 0.9, 0.8, 0.7],
+        ),
+        (
+            overtopping.taw_shallow,
+            overtopping.taw_shallow_freeboard,
+            [Hs, T, cot_alpha],
+            [0.9, 0.8],
         ),
         *(
             (overtopping.eurotop_vertical, overtopping.eurotop_vertical_freeboard, [Hs, T, h], [d])
