@@ -168,7 +168,7 @@ def test_inputs_say_their_clock_and_their_origin():
     assert told["Hs"] == ("event", "study")
     assert (found["Dn"]["mean"], found["Dn"]["sd"]) == pytest.approx((2.0, 0.08))
     assert found["Hs"]["unit"] == "m"
-    assert settings(Pier(plunging_only=True)) == {"plunging_only": True}
+    assert settings(Pier(plunging_only=True)) == {"plunging_only": True, "limit_waves": True}
 
 
 @pytest.mark.parametrize(
