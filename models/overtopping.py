@@ -79,9 +79,9 @@ _BEYOND_TAW = {"xi": "The formula overtopping.taw_shallow covers a larger xi."}
 def _relative_crest(
     Hs: Real, gamma_f: Real, gamma_beta: Real, result: Real, Rc: Real | None = None
 ) -> Real:
-    """NaN on a smooth slope, where the tests bear the formula out at any height."""
+    """NaN without waves, and on a smooth slope, where the tests bear the formula out."""
     relative = (result if Rc is None else Rc) / floored(Hs * gamma_f * gamma_beta)
-    return np.where(gamma_f < 0.9, relative, np.nan)
+    return np.where((gamma_f < 0.9) & (Hs > 0), relative, np.nan)
 
 
 _HIGH_CREST = "Rc/(Hs gamma_f gamma_beta)"

@@ -11,8 +11,9 @@ from bwprob.models._numerics import Real, floored, steepness_of
 
 # Tp over each other period, in a JONSWAP spectrum with a peak enhancement of 3.3.
 PEAK_OVER = {"Tm10": 1.1, "Tm": 1.2, "Tz": 1.286}
-# The periods from which each is converted, the best first.
-_SOURCES = {"Tp": ("Tm10", "Tm", "Tz"), "Tm10": ("Tp", "Tm", "Tz"), "Tm": ("Tz", "Tm10", "Tp")}
+# The periods from which each is converted, the best first. Tz comes before Tm, since a buoy's
+# record may have a Tm that only repeats its Tz.
+_SOURCES = {"Tp": ("Tm10", "Tz", "Tm"), "Tm10": ("Tp", "Tz", "Tm"), "Tm": ("Tz", "Tm10", "Tp")}
 
 
 def _gives_a_period(x: bw.Values) -> bool:

@@ -1,6 +1,7 @@
 """How the modes feed their formulas, against values worked out by hand or by another program."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import bwprob as bw
@@ -174,6 +175,28 @@ def test_long_waves_given_by_Tz_feel_less_roughness():
     long = built(models.Overtopping, without=PERIODS, Tz=20 * 1.1 / 1.286).evaluate().overtopping
     assert long == pytest.approx(built(models.Overtopping, Tm10=20).evaluate().overtopping)
     assert long < built(models.Overtopping).evaluate().overtopping
+
+
+@pytest.mark.parametrize(
+    ("column", "ratios", "Tm10_over_it"),
+    [
+        ("Tm02", {}, 1.286 / 1.1),
+        ("Tz", {"Tp_over_Tz": 1.47}, 1.47 / 1.1),
+        ("Tm01", {}, 1.2 / 1.1),
+        ("Tm-10", {}, 1.0),
+    ],
+)
+def test_each_period_of_a_file_reaches_a_dike_by_its_own_ratio(tmp_path, column, ratios, Tm10_over_it):
+    rng = np.random.default_rng(0)
+    Hs = 0.5 + rng.exponential(0.6, 1500)
+    times = pd.date_range("2000-01-01", periods=len(Hs), freq="2D", name="time")
+    table = pd.DataFrame({"Hs (m)": Hs, f"{column} (s)": 4 * np.sqrt(Hs)}, times)
+    table.to_csv(tmp_path / "buoy.csv")
+    storms = bw.climate.fit_storms(bw.read_record(tmp_path / "buoy.csv"), threshold=2).events
+    given = {"cot_alpha": 5, "gamma_f": 1, "storms": storms, **ratios}
+    found = built(models.DikeOvertopping, without=("Hs", *PERIODS), **given).evaluate(Hs=2.25)
+    needed = overtopping.eurotop_dike_freeboard(2.25, 6 * Tm10_over_it, 5, 0.01)
+    assert found.overtopping == pytest.approx(5 - needed, abs=1e-3)
 
 
 def test_a_number_that_a_copy_inherits_is_a_number():
