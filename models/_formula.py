@@ -66,7 +66,19 @@ class Formula:
     advice: Mapping[str, str] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data for JSON. An open end of a range is None."""
+        """Plain data for JSON.
+
+        Returns
+        -------
+        dict
+            The fields, with each default under its argument. An open end of a range is None.
+
+        Examples
+        --------
+        >>> from bwprob.models import armour
+        >>> armour.van_der_meer_rock.formula.to_dict()["valid"]["N"]
+        [None, 7500.0]
+        """
         arguments = {
             name: {"unit": unit, "meaning": meaning}
             | ({"default": self.defaults[name]} if name in self.defaults else {})

@@ -186,7 +186,9 @@ def test_long_waves_given_by_Tz_feel_less_roughness():
         ("Tm-10", {}, 1.0),
     ],
 )
-def test_each_period_of_a_file_reaches_a_dike_by_its_own_ratio(tmp_path, column, ratios, Tm10_over_it):
+def test_each_period_of_a_file_reaches_a_dike_by_its_own_ratio(
+    tmp_path, column, ratios, Tm10_over_it
+):
     rng = np.random.default_rng(0)
     Hs = 0.5 + rng.exponential(0.6, 1500)
     times = pd.date_range("2000-01-01", periods=len(Hs), freq="2D", name="time")
