@@ -66,8 +66,7 @@ def new(file: str, more: tuple[str, ...], records: tuple[str, ...], **reading: A
 def _sea(records: tuple[str, ...], reading: dict[str, Any], study: Path) -> dict[str, Any]:
     """What the template needs to know of a record. It is fitted now, so that the study runs."""
     from bwprob.climate import fit_storms
-    from bwprob.records import read_record
-    from bwprob.records._arguments import paths_of
+    from bwprob.records import paths_of, read_record
     from bwprob.report._document import heard
 
     with heard(), _reading.asking_for_options():

@@ -33,7 +33,7 @@ def _missing(ctx: click.Context, option: click.Parameter, given: tuple[str, ...]
         raise click.BadParameter("write it as -9.99, or as Hs=0 for one quantity.") from None
     if not any(key for key, _ in pairs):
         return tuple(code for _, code in pairs)
-    from bwprob.records._names import QUANTITIES
+    from bwprob.records import QUANTITIES
 
     names = dict.fromkeys(name for key, _ in pairs for name in ([key] if key else QUANTITIES))
     return {name: [code for key, code in pairs if key in ("", name)] for name in names}
@@ -99,6 +99,8 @@ def as_options(message: str) -> str:
         name, value = match[1], (match[2] or "").replace("...", "'NAME'")
         if (name, value) == ("point", "(latitude, longitude)"):
             return "--point LAT,LON"
+        if (name, value) == ("bad_flags", "[]"):
+            return "--bad-flags none"
         try:
             texts = words({name: ast.literal_eval(value)})
         except (ValueError, SyntaxError, TypeError):

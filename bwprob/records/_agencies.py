@@ -1,225 +1,290 @@
-"""What each agency's files take for granted. A layer recognises a table and annotates it."""
+"""What each agency's files take for granted, as data. A new agency is one more entry.
 
-import re
-from collections.abc import Callable
-from datetime import UTC
-from pathlib import PurePosixPath
+The first entry that fits a table is applied to it. A column is written as a pattern for its name
+in lower case, without spaces, accents or brackets, or as its position. A repeated name ends in
+its number, as in ``hs#2``.
+"""
 
-import numpy as np
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias
 
-from bwprob.records._names import fold, key, recognise
-from bwprob.records._numbers import is_gap, read_numbers
-from bwprob.records._table import Column, Flag, Table, counted, sample, where
-from bwprob.records._zones import fixed
+from bwprob.records._table import Convention, Scale
 
-Keys = dict[str, Column]
-
-
-def annotate(table: Table, file_name: str) -> None:
-    """Apply the first layer that recognises the table."""
-    keys: Keys = {}
-    for column in table.columns:
-        keys.setdefault(key(column.name), column)
-    for agency, layer in _LAYERS.items():
-        if layer(table, keys, PurePosixPath(file_name).name.lower()):
-            table.log.notes.insert(0, f"The layout is that of {agency}.")
-            return
+Place: TypeAlias = str | int
 
 
-def _codes(*codes: int) -> frozenset[str]:
-    return frozenset(map(str, codes))
+@dataclass(frozen=True)
+class Known:
+    """What an agency means by a column. ``meaning`` is a name that the vocabulary knows."""
+
+    meaning: str = ""
+    unit: str = ""
+    missing: tuple[float, ...] = ()
+    convention: Convention | None = None
 
 
-def _ndbc(table: Table, keys: Keys, name: str) -> bool:
-    if not ({"mm", "dd", "hh"} <= keys.keys() and {"wvht", "wspd"} & keys.keys()):
-        return False
-    table.customary_zone = UTC
-    if "swh" in keys:
-        keys["swh"].meaning = "swell height"
-    for code, unit in {"wvht": "m", "dpd": "s", "apd": "s", "mwd": "deg", "tide": "ft"}.items():
-        if column := keys.get(code):
-            column.unit = column.unit or unit
-            column.missing = (999.0,) if code == "mwd" else (99.0,)
-    return True
+@dataclass(frozen=True)
+class Codes:
+    """A column of quality codes, and the scale that it is on."""
+
+    column: Place
+    scale: Scale
+    judges: tuple[str, ...] = ()  # the quantities; all of them, if none is listed
+    only_where: tuple[str, str] | None = None  # another column, and the text that it must hold
 
 
-def _coops(table: Table, keys: Keys, name: str) -> bool:
-    if {"verified", "preliminary"} <= keys.keys():
-        verified, preliminary = keys["verified"], keys["preliminary"]
-        rows = where(verified.cells, is_gap) & ~where(preliminary.cells, is_gap)
-        if rows.any():
-            verified.cells = np.where(rows, preliminary.cells, verified.cells)
-            table.log.notes.append(
-                f"{counted(rows.sum(), 'preliminary level')} stand in where none is verified."
-            )
-        return True
-    if {"waterlevel", "sigma"} <= keys.keys() or {"t", "v", "s", "f"} <= keys.keys():
-        (keys.get("waterlevel") or keys["v"]).meaning = "level"
-        table.log.warnings.append(
-            "This service answers in feet or in metres, as it was asked, and does not say "
-            "which. Unless units={'level': 'ft'} is given, metres are assumed."
-        )
-        return True
-    return False
+@dataclass(frozen=True, kw_only=True)
+class Agency:
+    """One layout of one agency."""
+
+    name: str
+    # How its tables are known. All that is given must fit.
+    has: tuple[str, ...] = ()  # columns
+    preamble: str = ""  # in the text above the table, in lower case without accents
+    file: str = ""  # the whole name of the file, in lower case
+    row: str = ""  # the whole first row, with semicolons between its cells
+    # What they leave unsaid.
+    columns: Mapping[Place, Known] = field(default_factory=dict)
+    value_named_by: str = ""  # in the preamble, the name of the one column of values
+    codes: tuple[Codes, ...] = ()
+    utc_offset: float | None = None  # its customary clock, in hours
+    clocks: Mapping[str, float] = field(default_factory=dict)  # abbreviations as it means them
+    offset_seconds: str = ""  # in the preamble, the clock's offset from UTC
+    date_order: str | None = None
+    stand_in: tuple[str, str] | None = None  # a column, and the one that fills its gaps
+    sources: tuple[str, tuple[int, ...]] | None = None  # a column, and its codes from the best
+    feet_or_metres: bool = False  # levels come in either, and the file does not say which
+    warning: str = ""
 
 
-def _rijkswaterstaat(table: Table, keys: Keys, name: str) -> bool:
-    if "numeriekewaarde" not in keys:
-        return False
-    table.date_order = "dmy"
-    keys["numeriekewaarde"].meaning = "value"
-    meanings = {"grootheidcode": "parameter", "eenheidcode": "unit", "hoedanigheidcode": "datum"}
-    for code, meaning in (meanings | {"meetpuntidentificatie": "station"}).items():
-        if code in keys:
-            keys[code].meaning = meaning
-    for code, column in keys.items():
-        if code.startswith("kwaliteit"):
-            numbered = all(text.isdigit() for text in sample(column.cells))
-            table.flags.append(Flag(column, bad=_codes(99) if numbered else None))
-    return True
+_LEVEL = Known("level")
 
+# The Aquo table Kwaliteitsoordeel: 50 is not plausible, 70 to 82 are rejected and 99 is a gap.
+# 83, 84 and 98 (out of range, a wrong zero, incomplete) are on neither list, and give a warning.
+AQUO = Scale(
+    bad=r"50|7\d|8[0-2]|99|(niet.?plausibele|afgekeurde|hiaat).*",
+    fair=r"[03-7]|10|2[05]|30|5[56]|61|9[01]"
+    r"|.*(normale|geinterpoleerde|gecorrigeerde|goedgekeurd).*"
+    r"|.*(extreme situatie|beinvloed|spreiding).*",
+)
+# F, R and L are 1 after a failed flat-line, rate or limit test. NOAA has judged verified values.
+_COOPS_CAUTION = "A real surge can fail NOAA's limit test. To keep such values, pass bad_flags=[]."
+_COOPS_TEST = Scale(bad="1", caution=_COOPS_CAUTION)
+_COOPS_TESTS = Scale(bad=r"\d+(,\d)*,1(,\d)*", caution=_COOPS_CAUTION)  # after a count of outliers
+_SMHI = Scale(bad="r", fair="[gyo]")  # red; green, yellow and orange (unchecked)
+_MEANS = "The levels are means over a month or a year: they hold no tide and no storm surge."
 
-def _refmar(table: Table, keys: Keys, name: str) -> bool:
-    if {"idstation", "idsource", "value"} <= keys.keys():
-        value, source = keys["value"], keys["idsource"]
-        value.unit = "m"
-    elif {"date", "valeur", "source"} <= keys.keys():
-        value, source = keys["valeur"], keys["source"]
-    else:
-        return False
-    value.meaning, table.customary_zone, table.date_order = "level", UTC, "dmy"
+AGENCIES = (
+    Agency(
+        name="NOAA NDBC",
+        has=("mm", "dd", "hh", "wvht|wspd"),
+        columns={
+            "wvht": Known(unit="m", missing=(99,)),
+            "dpd|apd": Known(unit="s", missing=(99,)),
+            "mwd": Known(unit="deg", missing=(999,), convention="from"),
+            "tide": Known(unit="ft", missing=(99,)),
+            "swh": Known("swell height"),
+        },
+        utc_offset=0,
+    ),
+    Agency(
+        name="NOAA CO-OPS",
+        has=("verified", "preliminary"),
+        stand_in=("verified", "preliminary"),
+    ),
+    Agency(
+        name="NOAA CO-OPS",
+        has=("waterlevel", "sigma"),
+        codes=(Codes("f|r|l", _COOPS_TEST, only_where=("quality", "p")),),
+        feet_or_metres=True,
+    ),
+    Agency(
+        name="NOAA CO-OPS",
+        has=("t", "v", "s", "f"),
+        columns={"v": _LEVEL},
+        codes=(Codes("f", _COOPS_TESTS, only_where=("q", "p")),),
+        feet_or_metres=True,
+    ),
+    Agency(
+        name="Rijkswaterstaat",
+        has=("numeriekewaarde|meetwaardewaardenumeriek",),
+        columns={
+            "numeriekewaarde|meetwaardewaardenumeriek": Known("value"),
+            "grootheidcode": Known("parameter"),
+            "eenheidcode": Known("unit"),
+            "hoedanigheidcode": Known("datum"),
+            "meetpuntidentificatie": Known("station"),
+        },
+        codes=(Codes(".*kwaliteit.*", AQUO),),
+        date_order="dmy",
+    ),
     # Validated (3, hourly 4) before raw (2, 1, hourly 5), and high and low waters (6) last.
-    sources = read_numbers(source.cells).values
-    table.rank = np.select([sources == code for code in (3, 4, 2, 1, 5)], range(5), 5)
-    return True
-
-
-def _bodc(table: Table, keys: Keys, name: str) -> bool:
-    levels = [column for code, column in keys.items() if code.startswith("aslv")]
-    if "cycle" not in keys or not levels:
-        return False
-    table.customary_zone = UTC
-    for column in table.columns:
-        column.unit = "m" if column in levels or key(column.name) == "residual" else ""
-    return True
-
-
-def _channel_coast(table: Table, keys: Keys, name: str) -> bool:
-    if not {"flag", "hs", "dirp"} <= keys.keys():
-        return False
+    Agency(
+        name="REFMAR",
+        has=("idstation", "idsource", "value"),
+        columns={"value": Known("level", "m")},
+        sources=("idsource", (3, 4, 2, 1, 5)),
+        utc_offset=0,
+        date_order="dmy",
+    ),
+    Agency(
+        name="REFMAR",
+        has=("date", "valeur", "source"),
+        columns={"valeur": _LEVEL},
+        sources=("source", (3, 4, 2, 1, 5)),
+        utc_offset=0,
+        date_order="dmy",
+    ),
+    Agency(
+        name="the BODC",
+        has=("cycle", "aslv.*"),
+        columns={"aslv.*|residual": Known(unit="m")},
+        utc_offset=0,
+    ),
     # The flag names the first test that failed; what is derived from that value fails with it.
-    failed = {"Hs": (), "Tm": (), "Tz": (), "Tp": (2, 5), "direction": (2, 3, 5, 6)}
-    for column in table.columns:
-        if (found := recognise(column.name)) and found[0] in failed:
-            table.flags.append(Flag(keys["flag"], (column,), _codes(1, 7, 9, *failed[found[0]])))
-    table.date_order = "dmy"
-    return True
-
-
-def _meds_waves(table: Table, keys: Keys, name: str) -> bool:
-    if not {"stnid", "qflag"} <= keys.keys():
-        return False
-    table.customary_zone, table.date_order = UTC, "mdy"
-    table.flags.append(Flag(keys["qflag"], bad=_codes(3, 4, 9)))
-    return True
-
-
-def _meds_levels(table: Table, keys: Keys, name: str) -> bool:
-    if not {"obsdate", "slev"} <= keys.keys():
-        return False
-    if found := re.search(r"time_zone,\s*(ast|est|cst|mst)\b", fold(table.preamble)):
-        table.zone = fixed({"ast": -4, "est": -5, "cst": -6, "mst": -7}[found[1]])
-    return True
-
-
-def _canadian_tides(table: Table, keys: Keys, name: str) -> bool:
-    if keys.keys() != {"date", "observations", "predictions"}:
-        return False
-    keys["observations"].meaning = "level"
-    return True
-
-
-def _environment_agency(table: Table, keys: Keys, name: str) -> bool:
-    if not {"measure", "value"} <= keys.keys():
-        return False
-    measures = set(sample(keys["measure"].cells))
-    if not measures or not all("-level-" in text for text in measures):
-        return False
-    keys["value"].meaning, keys["measure"].meaning = "level", "station"
-    return True
-
-
-def _manly(table: Table, keys: Keys, name: str) -> bool:
-    if "manly hydraulics" not in fold(table.preamble):
-        return False
-    table.date_order = "dmy"
-    if "wdir" in keys:  # elsewhere, the wind
-        keys["wdir"].meaning = "wave direction"
-    return True
-
-
-def _puertos(table: Table, keys: Keys, name: str) -> bool:
-    if not ({"aa", "mm", "dd", "hh"} <= keys.keys() or "valor nulo" in fold(table.preamble)):
-        return False
-    table.customary_zone = UTC
-    if "ta" in keys:
-        keys["ta"].meaning = "air temperature"
-    return True
-
-
-def _candhis(table: Table, keys: Keys, name: str) -> bool:
-    if not {"dateheure", "h13d"} <= keys.keys():
-        return False
-    table.customary_zone, table.date_order = UTC, "dmy"
-    return True
-
-
-def _gesla(table: Table, keys: Keys, name: str) -> bool:
-    text = fold(table.preamble)
-    if "null value" not in text or "time zone hours" not in text:
-        return False
-    if len(table.columns) < 5:
-        return False
-    level, quality, use = table.columns[2], table.columns[3], table.columns[-1]
-    level.meaning, level.unit = "level", "m"
-    table.flags += [Flag(quality, bad=_codes(3, 4, 5)), Flag(use, bad=_codes(0))]
-    return True
-
-
-def _uhslc(table: Table, keys: Keys, name: str) -> bool:
-    if table.headed or not re.match(r"[hd]\d{3}[a-z]?\b.*\.csv$", name):
-        return False
-    if len(table.columns) != (5 if name.startswith("h") else 4):
-        return False
-    level = table.columns[-1]
-    level.meaning, level.unit, level.missing = "level", "mm", (-32767.0,)
-    table.customary_zone = UTC
-    return True
-
-
-def _open_meteo(table: Table, keys: Keys, name: str) -> bool:
-    pattern = r"utc_offset_seconds(?:,.*\n(?:[^,]*,){3}|: )(-?\d{1,5})\b"
-    if not (found := re.search(pattern, table.preamble)) or abs(int(found[1])) > 14 * 3600:
-        return False
-    table.zone = fixed(int(found[1]) / 3600)
-    return True
-
-
-_LAYERS: dict[str, Callable[[Table, Keys, str], bool]] = {
-    "NOAA NDBC": _ndbc,
-    "NOAA CO-OPS": _coops,
-    "Rijkswaterstaat": _rijkswaterstaat,
-    "REFMAR": _refmar,
-    "the BODC": _bodc,
-    "the Channel Coastal Observatory": _channel_coast,
-    "MEDS wave buoys": _meds_waves,
-    "MEDS tide gauges": _meds_levels,
-    "the Canadian Hydrographic Service": _canadian_tides,
-    "the Environment Agency": _environment_agency,
-    "Manly Hydraulics Laboratory": _manly,
-    "Puertos del Estado": _puertos,
-    "Candhis": _candhis,
-    "GESLA": _gesla,
-    "the UHSLC": _uhslc,
-    "Open-Meteo": _open_meteo,
-}
+    Agency(
+        name="the Channel Coastal Observatory",
+        has=("flag", "hs", "dirp"),
+        codes=(
+            Codes("flag", Scale(bad="[179]"), ("Hs", "Tm", "Tz", "Tm10")),
+            Codes("flag", Scale(bad="[12579]"), ("Tp",)),
+            Codes("flag", Scale(bad="[1235679]"), ("direction",)),
+        ),
+        date_order="dmy",
+    ),
+    Agency(
+        name="MEDS wave buoys",
+        has=("stnid", "qflag"),
+        codes=(Codes("qflag", Scale(bad="[349]")),),
+        utc_offset=0,
+        date_order="mdy",
+    ),
+    Agency(
+        name="MEDS tide gauges",
+        has=("obsdate", "slev"),
+        clocks={"ast": -4, "est": -5, "cst": -6, "mst": -7},
+    ),
+    Agency(
+        name="the Canadian Hydrographic Service",
+        has=("date", "observations", "predictions"),
+        columns={"observations": _LEVEL},
+    ),
+    Agency(
+        name="the Environment Agency",
+        has=("measure", "value"),
+        row=".*-level-.*",
+        columns={"value": _LEVEL, "measure": Known("station")},
+    ),
+    Agency(
+        name="Manly Hydraulics Laboratory",
+        preamble="manly hydraulics",
+        columns={"wdir": Known("wave direction")},  # elsewhere, the wind
+        date_order="dmy",
+    ),
+    Agency(
+        name="Puertos del Estado",
+        has=("aa", "mm", "dd", "hh"),
+        columns={"ta": Known("air temperature")},
+        utc_offset=0,
+    ),
+    Agency(
+        name="Puertos del Estado",
+        preamble="valor nulo",
+        columns={"ta": Known("air temperature")},
+        utc_offset=0,
+    ),
+    Agency(name="Candhis", has=("dateheure", "h13d"), utc_offset=0, date_order="dmy"),
+    Agency(
+        name="GESLA",
+        preamble="(?s)null value.*time zone hours|time zone hours.*null value",
+        row="([^;]*;){4}.*",
+        columns={2: Known("level", "m")},
+        codes=(Codes(3, Scale(bad="[345]")), Codes(-1, Scale(bad="0"))),
+    ),
+    Agency(
+        name="the UHSLC",
+        has=("column1",),
+        file=r"h\d{3}[a-z]?\b.*\.csv",
+        row="([^;]*;){4}[^;]*",
+        columns={-1: Known("level", "mm", (-32767,))},
+        utc_offset=0,
+    ),
+    Agency(
+        name="the UHSLC",
+        has=("column1",),
+        file=r"d\d{3}[a-z]?\b.*\.csv",
+        row="([^;]*;){3}[^;]*",
+        columns={-1: Known("level", "mm", (-32767,))},
+        utc_offset=0,
+        warning="The levels are daily means: they hold no tide, and only part of a storm surge.",
+    ),
+    # Year, height, missing days, and a flag for attention, which condemns no value.
+    Agency(
+        name="the PSMSL",
+        has=("column1",),
+        row=r"[12]\d{3}([.,]\d+)?;-?\d+;(\d\d?|[YN]);[01]{1,3}",
+        columns={0: Known("year"), 1: Known("level", "mm", (-99999,))},
+        codes=(Codes(3, Scale(fair="0")),),
+        utc_offset=0,
+        warning=_MEANS,
+    ),
+    Agency(
+        name="Open-Meteo",
+        preamble="utc_offset_seconds",
+        offset_seconds=r"utc_offset_seconds(?:,.*\n(?:[^,]*,){3}|: )(-?\d{1,5})\b",
+    ),
+    # The names stand three times: for the total sea, the wind sea and the swell.
+    Agency(
+        name="NORA10",
+        has=("hs#2",),
+        preamble=r"nora10|total sea\W+(wind sea|swell)",
+        columns={r".*#\d": Known("wind sea or swell"), "dirp|dirm": Known(convention="from")},
+        utc_offset=0,
+    ),
+    Agency(
+        name="NORA3",
+        preamble=r"nora3.(wind.)?wave",
+        columns={"thq|pdir": Known(convention="to"), "tmp": Known("Tm10")},
+        utc_offset=0,
+    ),
+    Agency(
+        name="MET Norway's wave model",
+        has=("hs", "thq"),
+        columns={"thq|pdir": Known(convention="probably to"), "tmp": Known("Tm10")},
+    ),
+    # Directions are Cartesian unless the run says SET NAUTICAL, which its table does not show.
+    Agency(
+        name="SWAN",
+        preamble=r"swan version",
+        columns={
+            "hsig|tm01|tm02|tm10|rtpeak|tpsmoo": Known(missing=(-9,)),
+            "dir": Known("mean direction", missing=(-999,), convention="nautical or cartesian"),
+            "pkdir": Known("peak direction", missing=(-999,), convention="nautical or cartesian"),
+            "tdir": Known("energy transport"),
+            "watlev": Known("level", missing=(-99,)),
+        },
+    ),
+    Agency(
+        name="the SMHI",
+        has=("kvalitet",),
+        preamble="parameternamn|stationsnamn",
+        codes=(Codes("kvalitet", _SMHI),),
+        utc_offset=0,
+    ),
+    Agency(
+        name="the SMHI",
+        has=("date", "value", "quality"),
+        preamble="owner: smhi|parameter name: (havsvatten|vag)",
+        value_named_by="parameter name: (.+)",
+        codes=(Codes("quality", _SMHI),),
+    ),
+    Agency(name="the Korea Meteorological Administration", has=("지점", "일시"), utc_offset=9),
+    Agency(
+        name="MATROOS (NOOS)",
+        has=("column2",),
+        preamble=r"(?m)^#\s*unit\s*:\s*(water|wave|wind)",
+        columns={0: Known("time")},
+        value_named_by=r"(?m)^#\s*unit\s*:\s*(\S+)",
+    ),
+)

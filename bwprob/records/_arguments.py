@@ -11,10 +11,11 @@ from bwprob.core import RecordError, quoted, suggestion
 from bwprob.records._names import MEAN_PERIODS, QUANTITIES
 from bwprob.records._quality import code
 from bwprob.records._stamps import ORDERS
-from bwprob.records._table import Options
+from bwprob.records._table import Convention, Options
 from bwprob.records._units import UNITS, unit_in
 
 _KEYS = (*QUANTITIES, "time")
+_CONVENTIONS: tuple[Convention, ...] = ("from", "to", "cartesian")
 
 
 def paths_of(given: object) -> list[Path]:
@@ -54,6 +55,7 @@ def options_of(**given: Any) -> Options:
     time = tuple(_listed(columns.pop("time", None)))
     flags = given["bad_flags"]
     units = {q: _unit(q, unit) for q, unit in (given["units"] or {}).items()}
+    sense = re.findall("[a-z]+", str((given["units"] or {}).get("direction")).lower())
     return Options(
         columns=_for_mean_periods(columns) if columns.get("Tm", "") is None else columns,
         time=time,
@@ -64,6 +66,7 @@ def options_of(**given: Any) -> Options:
         bad_flags=None if flags is None else tuple(code(str(flag)) for flag in _listed(flags)),
         select={str(name): value for name, value in (given["select"] or {}).items()},
         point=_point(given["point"]),
+        convention=next((name for name in _CONVENTIONS if name in sense), None),
         sheets=tuple(map(str, _listed(given["sheet"]))),
     )
 
@@ -113,7 +116,9 @@ def _unit(quantity: str, unit: object) -> str:
     if quantity not in UNITS:
         raise RecordError(f"units= has {quantity!r}. {suggestion(quantity, QUANTITIES)}")
     if "/" in str(unit) or not (known := unit_in(str(unit), quantity)):
-        raise RecordError(f"{unit!r} is no unit of {quantity}. Use {quoted(UNITS[quantity])}.")
+        senses = [f"deg {name}" for name in _CONVENTIONS if quantity == "direction"]
+        choices = quoted([*UNITS[quantity], *senses])
+        raise RecordError(f"{unit!r} is no unit of {quantity}. Use {choices}.")
     return known
 
 

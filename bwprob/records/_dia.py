@@ -6,10 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from bwprob.core import RecordError
+from bwprob.records._agencies import AQUO
 from bwprob.records._stamps import Times, read_stamps
 from bwprob.records._table import Cells, Column, Flag, Log, Table, to_cells
 
 _STEPS = {"min": 60, "s": 1, "sec": 1, "uur": 3600, "h": 3600, "d": 86400, "dag": 86400}
+
+
+def is_dia(data: bytes) -> bool:
+    """Whether a text starts like such a file."""
+    return bool(re.match(rb"\s*\[IDT;", data))
 
 
 def read_dia(data: bytes, log: Log) -> Iterator[Table]:
@@ -63,11 +69,11 @@ def _series(fields: dict[str, list[str]], body: bytes, log: Log) -> Table:
         clocks, _, items = np.char.partition(rest, b";").T
         times = _times(days, clocks)
         if times[-1] < end:
-            log.warnings.append(f"The values stop before {end}: the file may be truncated.")
+            log.warn(f"The values stop before {end}: the file may be truncated.")
     values, _, quality = np.char.partition(items, b"/").T
     flag = Column("quality", quality)
     columns = [Column("time", times), Column(fields["PAR"][0], values, fields["EHD"][-1]), flag]
     for code, meaning in (("LOC", "station"), ("HDH", "datum")):
         if fields.get(code):
             columns.append(Column(meaning, np.repeat(to_cells(fields[code][:1]), len(times))))
-    return Table(columns, log, flags=[Flag(flag, bad=frozenset({"99"}))])
+    return Table(columns, log, flags=[Flag(flag, scale=AQUO)])

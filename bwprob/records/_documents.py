@@ -4,14 +4,14 @@ import csv
 import datetime
 import io
 import json
-import warnings
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from bwprob.core import RecordError
-from bwprob.records._names import is_time
+from bwprob.core import RecordError, quoted
+from bwprob.records._names import is_time, quantity_of, time_part
 from bwprob.records._source import MAX_DOCUMENT_BYTES, check_size
 from bwprob.records._table import Column, Log, NoRecord, Table
 from bwprob.records._text import read_text
@@ -27,20 +27,18 @@ def read_sheets(data: bytes) -> dict[str, Rows]:
     sheets: dict[str, Rows] = {}
     cells = 0
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, not about values
-            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                if sheet.sheet_state == "visible":
-                    sheet.reset_dimensions()  # type: ignore[union-attr,attr-defined,unused-ignore]
-                    rows = sheets[sheet.title] = []
-                    for row in sheet.iter_rows(values_only=True):
-                        rows.append(row)
-                        if (cells := cells + len(row) + 1) > _MAX_CELLS:
-                            raise RecordError(
-                                f"The workbook has more than the limit of {_MAX_CELLS:,} cells. "
-                                "Save the record as CSV."
-                            )
+        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        for sheet in book.worksheets:
+            if sheet.sheet_state == "visible":
+                sheet.reset_dimensions()  # type: ignore[union-attr,attr-defined,unused-ignore]
+                rows = sheets[sheet.title] = []
+                for row in sheet.iter_rows(values_only=True):
+                    rows.append(row)
+                    if (cells := cells + len(row) + 1) > _MAX_CELLS:
+                        raise RecordError(
+                            f"The workbook has more than the limit of {_MAX_CELLS:,} cells. "
+                            "Save the record as CSV."
+                        )
     except RecordError:
         raise
     except Exception as error:  # openpyxl lets through whatever its XML parser raises
@@ -69,7 +67,7 @@ def table_of(rows: Iterable[Sequence[object]], log: Log) -> Table:
 
 
 def read_json(data: bytes, log: Log) -> Table:
-    """The longest table in a JSON document, or in lines of JSON."""
+    """The longest table of waves or levels in a JSON document, or in lines of JSON."""
     check_size(len(data), "The JSON file holds", MAX_DOCUMENT_BYTES)
     try:
         try:
@@ -78,7 +76,9 @@ def read_json(data: bytes, log: Log) -> Table:
             if error.msg != "Extra data":
                 raise
             document = [json.loads(line) for line in data.splitlines() if line.strip()]
-        tables = sorted(_json_tables(document), key=len, reverse=True)
+        tables = sorted(
+            _json_tables(document), key=lambda t: (_has_heights(t[0]), len(t)), reverse=True
+        )
     except (ValueError, RecursionError) as error:
         raise RecordError(
             f"The JSON is truncated or malformed ({error}). Download it again."
@@ -91,10 +91,35 @@ def read_json(data: bytes, log: Log) -> Table:
     table = table_of(tables[0], log)
     table.lines = None if table.lines is None else table.lines - 1
     table.counts = "entry"
+    others = [str(name) for other in tables[1:] for name in other[0] if isinstance(name, str)]
+    if others:
+        log.notes.append(
+            f"Other tables of the JSON were not read: {quoted(list(dict.fromkeys(others)))}."
+        )
     if isinstance(document, dict):
         facts = _flat(document).items()
         table.preamble = "\n".join(f"{name}: {value}" for name, value in facts)
     return table
+
+
+def screen_json(head: bytes) -> None:
+    """Refuse the start of a large document that repeats its keys, with no time among them."""
+    keys = re.findall(rb'"([^"]{1,80})"\s*:', head)
+    names = {key.decode("utf-8", "replace") for key in keys}
+    timed = any(is_time(name) or time_part(name) or quantity_of(name) for name in names)
+    if (
+        len(keys) > 100 * len(names) > 0
+        and not timed
+        and not re.search(rb"\d\d:\d\d|\d-\d\d-\d", head)
+    ):
+        raise NoRecord(
+            f"The JSON holds no times: its keys are {quoted(sorted(names)[:30])}. "
+            "If one holds them, name it: columns={'time': ...}."
+        )
+
+
+def _has_heights(names: Iterable[object]) -> bool:
+    return any(isinstance(name, str) and quantity_of(name) in ("Hs", "level") for name in names)
 
 
 def _flat(item: dict[str, Any], prefix: str = "") -> dict[str, object]:
@@ -126,7 +151,9 @@ def _json_tables(node: Any, units: Any = None) -> Iterator[Rows]:
         items = [_flat(item) for item in node]
         names = list(dict.fromkeys(name for item in items for name in item))
         inner = [table for item in node[:100] for table in _json_tables(item)]
-        if any(len(table) > len(node) + 2 for table in inner):
+        # A sea state may hold its spectrum, and a station its series.
+        longer = [table for table in inner if len(table) > len(node) + 2]
+        if longer and (not _has_heights(names) or any(_has_heights(t[0]) for t in longer)):
             yield from inner
         else:
             check_size(len(names) * len(items) * 8, "The table in the JSON takes")
@@ -164,12 +191,13 @@ def read_matlab(data: bytes, log: Log) -> Table:
             prefix = f"{name} " if len(matrices) > 1 else ""
             for i, cells in enumerate(array.T if len(array) == length else array, 1):
                 columns.append(Column(f"{prefix}column {i}", cells))
+    unread = [name for name in arrays if name not in matrices and arrays[name].shape != (length,)]
     if not columns:
         raise NoRecord("The MATLAB file holds a grid. Save one point's series with its times.")
     first = columns[0]
     if not any(is_time(column.name) for column in columns) and (first.cells > 6e5).all():
         first.meaning = "time"
-    return Table(columns, log, preamble=" ".join(arrays), headed=not matrices)
+    return Table(columns, log, preamble=" ".join(arrays), headed=not matrices, unread=unread)
 
 
 def _arrays(variables: dict[str, Any]) -> Iterator[tuple[str, Any]]:

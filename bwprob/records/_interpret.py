@@ -1,45 +1,47 @@
-"""From a table to a part of the record: its times, and which column is which quantity."""
+"""From a table to a part of the record: its times, and the values of each quantity."""
 
 import re
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import tzinfo
-from pathlib import PurePosixPath
 
 import numpy as np
 import pandas as pd
 
 from bwprob.core import FloatArray, RecordError, quoted
-from bwprob.records._agencies import annotate
+from bwprob.records._annotate import annotate
+from bwprob.records._columns import PLAIN, choose_columns, spare_period
 from bwprob.records._names import (
-    ANY_DIRECTION,
-    LOOSE,
-    MEAN_PERIODS,
-    QUANTITIES,
-    SURGE,
-    TIDE,
-    flag_subject,
-    key,
-    quantity_of,
     recognise,
     same,
-    words,
 )
 from bwprob.records._numbers import is_gap, is_number, read_numbers
 from bwprob.records._quality import find_flags
-from bwprob.records._series import VALUE, identity, point_rows, select_rows, widen
+from bwprob.records._series import (
+    SERIES,
+    called,
+    identity,
+    numbered_series,
+    point_rows,
+    refuse_several_series,
+    select_rows,
+    widen,
+)
 from bwprob.records._stamps import Stamps, Times
-from bwprob.records._table import Column, Log, NoRecord, Options, Table, counted, sample, text_of
+from bwprob.records._table import (
+    Column,
+    Log,
+    NoRecord,
+    Options,
+    Table,
+    counted,
+    sample,
+    text_of,
+)
 from bwprob.records._text import new_header
 from bwprob.records._times import read_times, stated_zone
-from bwprob.records._values import CODES, read_values
+from bwprob.records._values import read_values
 
-_SPEED = "speed|wind|spd|gust|veloc|vitesse|^(u10|w10|ws|ff)"
-_HINTS = {
-    "Hs": r"\b(hs|hm0|swh|waves?|significant wave height)\b",
-    "level": r"\b(wl|(water|sea) ?levels?|tides?|tidal)\b",
-}
+_STILL_ROWS = 24  # a gauge can repeat a value at high water, but not this often
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Part:
 
 def interpret(table: Table, name: str, options: Options, *, shown: str) -> Part:
     """Give a table's columns their meaning. ``name`` is the unpacked file's, which may hint."""
-    annotate(table, name)
+    annotate(table, name, options)
     names = table.names
     select_rows(table, options.select)
     stamps, used = read_times(table, options)
@@ -67,25 +69,37 @@ def interpret(table: Table, name: str, options: Options, *, shown: str) -> Part:
     widen(table, options)
     chosen = choose_columns(table, used, name, options)
     rows = point_rows(table, times, next(iter(chosen.values())), options)
+    if rows is None and (rows := numbered_series(table, times, options)) is not None:
+        names.append(SERIES)
     if rows is not None:
         table.keep(rows)
         times = times[rows]
     flags = find_flags(table)
     values = {}
     for quantity, column in chosen.items():
-        with _spare_period(quantity, chosen, options, table.log):
+        with spare_period(quantity, chosen, options, table.log):
             values[quantity] = read_values(table, column, quantity, flags, options)
     for quantity, series in list(values.items()):
         if np.isnan(series).all():
             table.log.notes.append(f"{chosen[quantity].name!r} has no valid value.")
             del values[quantity]
+    _check_level(table, chosen, values, options)
     identities = {q: identity(table, times, ~np.isnan(v), q) for q, v in values.items()}
     if table.rank is not None and np.ptp(table.rank):
         _keep_best_source(table, times, values)
+    taken = [*used, *(chosen[q] for q in values), *table.serving, *(flag.column for flag in flags)]
+    others = [column for column in table.columns if column not in taken]
+    if values:
+        refuse_several_series(table, times, next(iter(values.values())), others)
+    unused = [c.name for c in others if _is_numeric(c) and c.name not in options.select]
+    if unused or table.unread:
+        table.log.notes.append(
+            f"Numeric columns that were not used: {quoted(unused + table.unread)}."
+        )
     if "Hs" in values and "Tp" in chosen and (values["Hs"] == 0).any():
         flat = (values["Hs"] == 0) & (read_numbers(chosen["Tp"].cells).values == 0)
         if flat.any():
-            table.log.warnings.append(
+            table.log.warn(
                 f"Height and period are both 0 in {counted(flat.sum(), 'row')}, which may be a "
                 "fault of the sensor. They count as calm; for gaps, pass missing={'Hs': 0}."
             )
@@ -93,18 +107,36 @@ def interpret(table: Table, name: str, options: Options, *, shown: str) -> Part:
     return Part(shown, times, values, zone, table.customary_zone, identities, names, table.log)
 
 
-@contextmanager
-def _spare_period(
-    quantity: str, present: Collection[str], options: Options, log: Log
-) -> Iterator[None]:
-    """Of several mean periods, one that cannot be read does not stop the record."""
-    try:
-        yield
-    except RecordError as error:
-        periods = [name for name in MEAN_PERIODS if name in present]
-        if quantity not in periods or len(periods) == 1 or quantity in options.columns:
-            raise
-        log.warnings.append(f"{quantity} was left out. {error}")
+def screen(table: Table, name: str, options: Options) -> None:
+    """Refuse the start of a large table, if no later row could make a record of it."""
+    annotate(table, name, options)
+    used = read_times(table, options)[1]
+    # A parameter, or the first number of a lone series, may come at any row.
+    if not called(table, PLAIN):
+        choose_columns(table, used, name, options)
+
+
+def _is_numeric(column: Column) -> bool:
+    if column.cells.dtype.kind != "S":
+        return column.cells.dtype.kind in "fiu"
+    texts = [text for text in sample(column.cells, 50) if not is_gap(text)]
+    return sum(map(is_number, texts)) > len(texts) / 2
+
+
+def _check_level(
+    table: Table, chosen: dict[str, Column], values: dict[str, FloatArray], options: Options
+) -> None:
+    """A level that never changes is a depth, a datum or a model's setting."""
+    if "level" not in values or "level" in options.columns:
+        return
+    known, name = values["level"][~np.isnan(values["level"])], chosen["level"].name
+    if len(known) >= _STILL_ROWS and not np.ptp(known):
+        text = f"{name!r} is {known[0]:g} m at all times, which no measured level is"
+        if "Hs" in values:
+            del values["level"]
+            table.log.notes.append(f"{text}. To read it, pass columns={{'level': {name!r}}}.")
+        else:
+            table.log.warn(f"{text}. Check that it is no depth or datum.")
 
 
 def _drop_timeless(table: Table, stamps: Stamps, used: list[Column]) -> Stamps:
@@ -138,149 +170,12 @@ def _drop_timeless(table: Table, stamps: Stamps, used: list[Column]) -> Stamps:
                 f"{text}. Write the times as 2020-01-31 13:00, or name their columns: "
                 "columns={'time': ...}."
             )
-        table.log.warnings.append(f"{text}. Such rows are dropped.")
+        table.log.warn(f"{text}. Such rows are dropped.")
     if timeless.all():
         raise NoRecord("No row has a time.")
     table.keep(~timeless)
     offsets = None if stamps.offsets is None else stamps.offsets[~timeless]
     return Stamps(stamps.times[~timeless], offsets)
-
-
-def _has_values(column: Column) -> bool:
-    if column.cells.dtype.kind != "S":
-        return bool(np.isfinite(column.cells).any())
-    if any(
-        is_number(text) and not re.fullmatch(r"-?99[9.,]*0*", text) for text in sample(column.cells)
-    ):
-        return True
-    return bool((np.abs(read_numbers(column.cells).values) < 99).any())
-
-
-def choose_columns(
-    table: Table, used: list[Column], file_name: str, options: Options
-) -> dict[str, Column]:
-    """The column of each quantity."""
-    pool = [column for column in table.columns if column not in used]
-    chosen: dict[str, Column] = {}
-    for quantity, name in options.columns.items():
-        if name is not None:
-            named = [c for c in pool if c.name == name] or [c for c in pool if same(name, c.name)]
-            if len(named) > 1:
-                raise _rivals(quantity, named)
-            if named:
-                chosen[quantity] = named[0]
-    mean = chosen.get("Tm")
-    if mean and quantity_of(mean.meaning or mean.name) == "Tz" and "Tz" not in options.columns:
-        chosen["Tz"] = chosen.pop("Tm")  # named as Tm, it must still not pass for Tm01
-    found: dict[str, list[tuple[int, Column]]] = {}
-    for before, column in zip([None, *pool], pool, strict=False):
-        meant = recognise(column.meaning or column.name)
-        if meant and column not in chosen.values() and not _is_weather(column, before, table):
-            found.setdefault(meant[0], []).append((meant[1], column))
-    for quantity, ranked in found.items():
-        settled = quantity in chosen or (quantity == "Tm" and mean is not None)
-        if not settled and options.columns.get(quantity, "") is not None:
-            with _spare_period(quantity, {*found, *chosen}, options, table.log):
-                chosen[quantity] = _best(quantity, ranked, table.log)
-    if not chosen.keys() & {"Hs", "level"} and not options.columns:
-        chosen |= _unnamed(table, pool, file_name)
-    if not chosen:
-        numeric = [c.name for c in pool if any(map(is_number, sample(c.cells, 20)))]
-        values = [name for name in numeric if flag_subject(name) is None]
-        example = (values or table.names)[0]
-        asked = [name for name in options.columns.values() if name]
-        lacking = f"There is no column {quoted(asked)}. " if asked else ""
-        raise NoRecord(
-            f"{lacking}No column is known as waves or water level among "
-            f"{quoted((numeric or table.names)[:30])}. Say which is which, as in "
-            f"columns={{'Hs': {example!r}}} or columns={{'level': {example!r}}}; "
-            f"the keys are {quoted(QUANTITIES)}."
-        )
-    return {quantity: chosen[quantity] for quantity in QUANTITIES if quantity in chosen}
-
-
-def _is_weather(column: Column, before: Column | None, table: Table) -> bool:
-    """Short names that mean waves in one file, and wind, rain or temperature in the next."""
-    name = key(column.meaning or column.name)
-    if re.fullmatch(ANY_DIRECTION, name):
-        return bool(before and re.search(_SPEED, key(before.name)))
-    if name == "ta":  # CDIP's average period, or the air's temperature
-        return not {"hs", "tp", "dp"} <= {key(other) for other in table.names}
-    if name == "tp":  # ERA5's total precipitation
-        return bool({"swh", "t2m", "u10", "msl"} & {key(other) for other in table.names}) and bool(
-            column.unit == "m" or not (read_numbers(column.cells).values > 1).any()
-        )
-    return False
-
-
-def _is(pattern: str, column: Column) -> bool:
-    return bool(re.fullmatch(pattern, key(column.meaning or column.name)))
-
-
-def _best(quantity: str, ranked: list[tuple[int, Column]], log: Log) -> Column:
-    if len(ranked) > 1:
-        ranked = [pair for pair in ranked if _has_values(pair[1])] or ranked[:1]
-    # A surge ranks below every name of a level.
-    if quantity == "level" and any(rank == LOOSE for rank, _ in ranked):
-        ranked = [pair for pair in ranked if not _is(SURGE, pair[1])]
-    top = min(rank for rank, _ in ranked)
-    best = [column for rank, column in ranked if rank == top]
-    if any(not np.array_equal(column.cells, best[0].cells) for column in best[1:]):
-        raise _rivals(quantity, best)
-    if others := [column.name for _, column in ranked if column not in best]:
-        # Beside a surge, the tide is likely to be only the predicted part of the level.
-        partial = _is(TIDE, best[0]) and any(_is(SURGE, column) for _, column in ranked)
-        if partial:
-            log.warnings.append(f"level is {best[0].name!r} alone; the surge was not added to it.")
-        counts = {column.name: _count(column) for _, column in ranked}
-        other, own = max(others, key=counts.__getitem__), counts[best[0].name]
-        thin = counts[other] > 1.25 * own + 10
-        fuller = f", though it has {own:,} values and {other!r} {counts[other]:,}" if thin else ""
-        doubtful = thin or any(rank == LOOSE for rank, _ in ranked)
-        (log.warnings if doubtful else log.notes).append(
-            f"For {quantity}, {best[0].name!r} was preferred to {quoted(others)}{fuller}. "
-            f"To change that, pass columns={{{quantity!r}: {other if thin else others[0]!r}}}."
-        )
-    return best[0]
-
-
-def _count(column: Column) -> int:
-    """The numbers in a column that are no usual code for a gap."""
-    values = read_numbers(column.cells).values
-    return int((np.isfinite(values) & ~np.isin(values, CODES)).sum())
-
-
-def _rivals(quantity: str, columns: list[Column]) -> RecordError:
-    return RecordError(
-        f"{quoted(column.name for column in columns)} could each be {quantity}. "
-        f"Choose one, as in columns={{{quantity!r}: {columns[0].name!r}}}."
-    )
-
-
-def _unnamed(table: Table, pool: list[Column], file_name: str) -> dict[str, Column]:
-    """A lone series without a name of its own is what the preamble or the file's name says."""
-    numeric = [
-        column
-        for column in pool
-        if flag_subject(column.name) is None
-        and any(is_number(text) and not is_gap(text) for text in sample(column.cells, 20))
-    ]
-    plain = rf"{VALUE}|column\d+|height|elevation|observed|observations?|data"
-    if len(numeric) > 1:
-        numeric = [column for column in numeric if re.fullmatch(VALUE, key(column.name))]
-    if len(numeric) != 1 or not re.fullmatch(plain, key(numeric[0].name)):
-        return {}
-    places = {"text above the table": table.preamble, "file's name": PurePosixPath(file_name).name}
-    for place, text in places.items():
-        spaced = words(text[:5000])
-        hinted = [quantity for quantity, hint in _HINTS.items() if re.search(hint, spaced)]
-        if len(hinted) == 1 and not re.search(r"\b(period|direction|tp|tz|tm|hmax|wind)\b", spaced):
-            table.log.notes.append(
-                f"{numeric[0].name!r} was taken as {hinted[0]} because of the {place}. "
-                "If it is something else, say so with columns=."
-            )
-            return {hinted[0]: numeric[0]}
-    return {}
 
 
 def _keep_best_source(table: Table, times: Times, values: dict[str, FloatArray]) -> None:

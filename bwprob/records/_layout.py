@@ -11,7 +11,7 @@ from bwprob.core import RecordError
 from bwprob.records._names import is_time, recognise, time_part
 from bwprob.records._numbers import is_gap, is_number
 from bwprob.records._stamps import is_clock, is_date
-from bwprob.records._table import NoRecord
+from bwprob.records._table import NoRecord, NoTimes
 from bwprob.records._units import is_unit, unit_in
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -40,7 +40,8 @@ class Layout:
     preamble: str
     headed: bool
     spans: list[Span]
-    spare_names: int = 0
+    spare_names: int
+    needed: int  # the fields that a whole row has; after them come only remarks
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -138,9 +139,9 @@ def _no_rows(lines: list[str]) -> NoRecord:
     )
 
 
-def no_times() -> NoRecord:
+def no_times() -> NoTimes:
     """The refusal of a table without times."""
-    return NoRecord(
+    return NoTimes(
         "No dates or times were found, and a record needs them. If a column holds them, name it: "
         "columns={'time': ...}. To fit bare values, read them with pandas.read_csv and pass "
         "them to bw.climate.fit."
@@ -148,6 +149,7 @@ def no_times() -> NoRecord:
 
 
 def _layout(lines: list[str], separator: str, rows: dict[int, tuple[int, list[str]]]) -> Layout:
+    rows = _below_the_header(lines, separator, rows)
     # Numbers in a preamble can pass for a row, but they seldom have the date where the rows do.
     places = Counter(signature for signature, _ in reversed(rows.values()))
     usual = places.most_common(1)[0][0]
@@ -199,6 +201,9 @@ def _layout(lines: list[str], separator: str, rows: dict[int, tuple[int, list[st
         if not any(units) and len(upper) == len(names) and _suited(names, upper):
             units = upper
         names = _with_groups(names, upper)
+    # After a column without a name, there may be remarks beside the first rows.
+    blank = names.index("", 1) if "" in names[1:] else len(names)
+    needed = len(names) if any(map(recognise, names[blank:])) else blank
     joined = separator == " " and any(re.search(_JOINED, lines[number]) for number in body)
     return Layout(
         separator=separator,
@@ -209,8 +214,23 @@ def _layout(lines: list[str], separator: str, rows: dict[int, tuple[int, list[st
         preamble="\n".join(lines[:header]),
         headed=bool(best),
         spans=spans if len(spans) == len(names) else [],
-        spare_names=max(len(names) - max(map(len, body.values())), 0),
+        spare_names=max(needed - max(map(len, body.values())), 0),
+        needed=needed,
     )
+
+
+def _below_the_header(
+    lines: list[str], separator: str, rows: dict[int, tuple[int, list[str]]]
+) -> dict[int, tuple[int, list[str]]]:
+    """Without the rows of small tables in the preamble, such as a station's periods of service."""
+    for number in range(max(rows)):
+        if number not in rows and separator != " " and separator in lines[number]:
+            names = _heading(lines[number], separator)
+            if any(map(recognise, names)) and any(map(is_time, names)):
+                below = {n: row for n, row in rows.items() if n > number}
+                apart = not lines[number - 1].strip(f" {separator}") and min(rows) > 0
+                return below if apart and len(below) >= len(rows) / 2 else rows
+    return rows
 
 
 def _uncommented(line: str) -> str:

@@ -41,6 +41,20 @@ def merge(parts: list[Part], timezone: tzinfo | None, log: Log) -> tuple[pd.Data
     return frame, None in zones
 
 
+def refuse_several_stations(parts: list[Part]) -> None:
+    """Refuse the blocks of one file, if they give one quantity for two places at the same time."""
+    for one, other in combinations(parts[:200], 2):
+        overlap = one.times.min() <= other.times.max() and other.times.min() <= one.times.max()
+        for quantity in one.values.keys() & other.values.keys() if overlap else ():
+            for kind in ("station", "source"):
+                names = [part.identities[quantity].get(kind, "") for part in (one, other)]
+                if all(names) and names[0] != names[1]:
+                    raise RecordError(
+                        f"The file holds {quantity} for several {kind}s, such as {quoted(names)}. "
+                        f"Choose one: select={{{kind!r}: {names[0]!r}}}."
+                    )
+
+
 def add_mean_period(frame: pd.DataFrame, log: Log) -> str | None:
     """Give a record that has only Tz or Tm10 a column Tm too, and return where it came from."""
     source = next((name for name in ("Tz", "Tm10") if name in frame), None)
@@ -60,7 +74,7 @@ def _zone(part: Part, given: tzinfo | None, needed: bool) -> tzinfo | None:
         if given and offset and offset == _winter_offset(given):
             stated = given  # CET in a header, on a clock that the user knows to keep summer time
         elif given and given != stated and not needed:
-            log.warnings.append(f"The file states its own time zone, so {given} was not used.")
+            log.warn(f"The file states its own time zone, so {given} was not used.")
         log.notes.append(f"The file gives its times in {stated}.")
         return stated
     if part.customary_zone and not stated and (needed or not given):
@@ -69,9 +83,10 @@ def _zone(part: Part, given: tzinfo | None, needed: bool) -> tzinfo | None:
     if given:
         log.notes.append(f"Times were read in {given}, as timezone= says.")
     elif stated:
-        log.warnings.append(
+        log.warn(
             f"The times are in {stated!r}, which names no single clock, and UTC was assumed. "
-            "Pass timezone=, such as 'UTC+10' or 'America/Halifax'."
+            "Pass timezone=, such as 'UTC+10' or 'America/Halifax'.",
+            "assumption",
         )
     else:
         log.notes.append("No time zone is stated; UTC was assumed. To change that, pass timezone=.")
@@ -92,7 +107,7 @@ def _to_utc(part: Part, zone: tzinfo) -> Times:
     summer = ~local.duplicated(keep="first" if rising else "last")
     zoned = local.tz_localize(zone, ambiguous=summer, nonexistent="NaT")
     if zoned.hasnans:
-        part.log.warnings.append(
+        part.log.warn(
             f"Dropped {counted(np.sum(zoned.isna()), 'row')} at times that summer time skips in "
             f"{zone}, first {local[zoned.isna()][0]}. The file's clock probably keeps no summer "
             "time: pass a fixed offset, such as timezone='UTC+1'."
@@ -114,14 +129,16 @@ def _check_pairs(parts: list[Part], zones: list[tzinfo | None], log: Log) -> Non
                 f"Give the zone of {bare}, as in timezone='UTC' or timezone='UTC+10'."
             )
         if assumed != also:
-            log.warnings.append(
+            log.warn(
                 f"{zoned} has a time zone, while UTC was assumed for {bare}. "
-                "If that is wrong, pass timezone=."
+                "If that is wrong, pass timezone=.",
+                "assumption",
             )
         elif assumed:
-            log.warnings.append(
+            log.warn(
                 f"Neither {names[0]} nor {names[1]} has a time zone; they were paired as if "
-                "on one clock. If they are not, read each with its own timezone=."
+                "on one clock. If they are not, read each with its own timezone=.",
+                "assumption",
             )
 
 
@@ -130,7 +147,7 @@ def _check_identities(parts: list[Part], log: Log) -> None:
         for kind in ("station", "datum"):
             found = {part.identities.get(quantity, {}).get(kind, "") for part in parts} - {""}
             if len(found) > 1:
-                log.warnings.append(
+                log.warn(
                     f"The files give {quantity} for different {kind}s, {quoted(sorted(found))}, "
                     "and were joined as they are."
                 )
@@ -167,7 +184,7 @@ def _once(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
                 "of the time: columns={'time': [date, hour]}."
             )
         kept = "The row with the higher value" if lead else "The first"
-        log.warnings.append(f"{text}. {kept} was kept.")
+        log.warn(f"{text}. {kept} was kept.")
     return result
 
 
@@ -183,7 +200,7 @@ def _warn_of_spikes(series: "pd.Series[float]", log: Log) -> None:
     spikes = (times[2:] - times[:-2] <= np.timedelta64(6, "h")) & (inner > high) & (inner > leap)
     if spikes.any():
         worst = int(np.where(spikes, inner, -np.inf).argmax()) + 1
-        log.warnings.append(
+        log.warn(
             f"{series.name} has {counted(spikes.sum(), 'lone spike')} far above the values on "
             f"both sides; the highest is {values[worst]:g} m at {series.index[worst]}. Spikes "
             "are kept: if they are faults, set them to NaN before a fit."

@@ -9,10 +9,23 @@ PERIODS = ("Tp", *MEAN_PERIODS)
 QUANTITIES = ("Hs", *PERIODS, "direction", "level")
 BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
-SURGE = "(storm)?surge(height|level)?|residuals?|residuo|surcote|opzet"
+SURGE = "(storm|waterlevel)?surge(height|level)?|residuals?|residuo|surcote|opzet"
 TIDE = "tide|(tide|tidal)height"
 ANY_DIRECTION = "dir|direction(deprovenance)?|direccion(deprocedencia)?|richting"
-TOWARDS = "seasurfacewave(mean)?todirection"
+_SENSE = "(going|coming)?(to|towards?|from)"
+_MEAN_DIRECTION = (
+    "mwd|vmdr|mdir|dirm|dmd|dm|thetam|th0|thq|wavedm|wdirbuoy|(mean|average)?wavedir(ection)?(th0)?"
+    "|meandir(ection)?|(wave)?directionmean|wavemeandir(ection)?|golfrichting"
+    "|(seasurface)?wave(mean)?fromdirection|dir(ecc(ion)?)?media(deproced(encia)?)?"
+    "|direccion(media)?del?oleaje|direction(moyenne)?(delahoule|desvagues)"
+    "|directionmoyenne|waves?comingfromdirection|vagriktning(medel.*)?|파향|波向"
+)
+_PEAK_DIRECTION = (
+    "dp|dirp|pdir|pwd|dmdp|vped|thetap|wavedp|wpdi|dirtp(true)?|dir(ection)?(au|de)?pic"
+    "|(peak|dominant)(wave)?dir(ection)?|wavepeakdir(ection)?|(wave)?directionpeak"
+    "|seasurfacewavefromdirectionatvariance.*"
+    "|direcc(ion)?depico(deproced(encia)?)?|wpdir|thtp|tdir|vagriktningvidtp"
+)
 
 # Whole names without spaces or units, in order of preference. Names of one rank are rivals.
 _RANKS = {
@@ -23,20 +36,23 @@ _RANKS = {
         "|significantheightofcombinedwindwavesandswell"
         "|alturasignif(icante|icativa)?(espectral|del?oleaje|deola)?|alturade(la)?olas?(signif.*)?"
         "|hauteursignificative(spectrale)?(desvagues)?|altezzasignificativa"
-        "|(significante)?golfhoogte|signifikantewellenhohe|wellenhohe|hauteurde(la)?houle",
-        "h13d?|whth|vavh|vwh|vghs|gtdh[a-z]{2}\\d\\d|waves?",
+        "|(significante)?golfhoogte|signifikantewellenhohe|wellenhohe|hauteurde(la)?houle"
+        "|vaghojdsignifikant.*|signifikant(vaghojd|bølgehøyde)|유의파고|有義波高|有效波高",
+        "h13d?|vtdh|파고|whth|vavh|vwh|vghs|gtdh[a-z]{2}\\d\\d|waves?",
     ),
     "Tp": (
         "tp|tp1|tpeak|dpd|pp1d|vtpk|wavetp|wppe|pwp|(spectral|wave)?peak(wave)?period(tp)?"
         "|dominant(wave)?period|(wave)?periodpeak|.*periodatvariancespectraldensitymaximum"
-        "|periodo(de|di)?(pico|picco)|periode(de|au|du)?pic|piekperiode|peakperiode",
+        "|periodo(de|di)?(pico|picco)|periode(de|au|du)?pic|piekperiode|peakperiode"
+        "|vagperiodpeak.*|첨두주기|谱峰周期",
         "vtp|tps|rtpeak|tpsmoo|tper|gtpk[a-z]{2}\\d\\d",
     ),
     "Tm": (
         "tm",
         "tm01|t01|tm1|mp1|vtm01|wpfm|.*firstfrequencymoment|(periodomedio|(mean)?(wave)?period)tm?01",
         "ta|tmean|waveta|wavetm|(mean|average|avg)(wave)?period|(seasurface)?wavemeanperiod"
-        "|(wave)?period(mean|avg)|periodomedio|periodemoyenne|gemiddeldeperiode",
+        "|(wave)?period(mean|avg)|periodomedio|periodemoyenne|gemiddeldeperiode"
+        "|vagperiodmedel.*|평균파?주기|平均周期",
         "waveperiod",
     ),
     "Tz": (
@@ -50,17 +66,11 @@ _RANKS = {
         "|.*inversefrequencymoment|((mean|spectral)?(wave)?period)tm10",
     ),
     "direction": (
-        "mwd|vmdr|mdir|dirm|dmd|dm|thetam|th0|wavedm|wdirbuoy|(mean|average)?wavedir(ection)?"
-        "|meandir(ection)?|(wave)?directionmean|wavemeandir(ection)?|golfrichting"
-        "|(seasurface)?wave(mean)?fromdirection|dir(ecc(ion)?)?media(deproced(encia)?)?"
-        "|direccion(media)?del?oleaje|direction(moyenne)?(delahoule|desvagues)"
-        "|directionmoyenne|waves?comingfromdirection",
-        "dp|dirp|pdir|pwd|dmdp|vped|thetap|wavedp|wpdi|dirtp(true)?|dir(ection)?(au|de)?pic"
-        "|(peak|dominant)(wave)?dir(ection)?|wavepeakdir(ection)?|(wave)?directionpeak"
-        "|seasurfacewavefromdirectionatvariancespectraldensitymaximum"
-        "|direcc(ion)?depico(deproced(encia)?)?|wpdir|thtp|tdir",
-        TOWARDS,
-        ANY_DIRECTION,
+        f"({_MEAN_DIRECTION})((coming)?from)?",
+        f"({_MEAN_DIRECTION}){_SENSE}|(seasurface|mean)?wave(mean)?todirection",
+        f"({_PEAK_DIRECTION})((coming)?from)?",
+        f"({_PEAK_DIRECTION}){_SENSE}|seasurfacewavetodirectionatvariance.*",
+        f"({ANY_DIRECTION})({_SENSE})?",
     ),
     "level": (
         "(observed|measured|total|still)?(sea|water|seawater|tide|tidal)?(level|lvl)|wl|swl|twl"
@@ -68,7 +78,7 @@ _RANKS = {
         "|(sea|water)surface(height|elevation)(above.*)?|verified"
         "|nivel(delmar|delagua|demarea)?|niveau(dela)?(mer|deau|marin)?|hauteurdeau"
         "|livello(idrometrico|delmare)?"
-        "|nivh?|havsvattenstand|vannstand|vandstand",
+        "|nivh?|havsvattenstand(rh2000|rw)?(minutvarde)?|vannstand|vandstand|(관측|실측)?조위|潮位",
         TIDE,
         SURGE,
     ),
@@ -93,21 +103,35 @@ _OTHER_THING = re.compile(
     r"|min(imum)?|std|sd|stdev|sigma|error|err|spread|qc|q|flags?|quality|qartod|status|count"
     r"|predicted|predictions?|astronomical|astro|astronomica|pred|dm|uncertainty|ratio|trend"
     r"|units?|name|source|method|tz cd|(mean|average|rms|highest) (wave )?height"
-    r"|sea(?! (level|surface|water)))\b"
+    r"|sea(?! (level|surface|water))|pres(sure|ion|sion|sao|sione)?(?! (sensor|gauge|transducer))"
+    r"|atmospheric|barometric|air|luchtdruk|depth|bathymetry|floor|bed|bottom|profundidade?"
+    r"|profondeur|diepte|altitude|temp|temperatur[ae]|salinity|speed|velocity|battery|voltage)\b"
+)
+# In "height above sea level", the sea is only what something else is measured from.
+_REFERENCE = re.compile(
+    r"\b(above|below|under|at|to|sobre|bajo) (the |el )?(mean )?((sea|water) ?level|nivel)\b"
+)
+_OTHER_STANDARD = re.compile(
+    r"swell|wind_wave|flag|wind_from|wind_to|precipitation|spread|^(air|surface_air|sea_floor)_"
+    r"|^sea_water_|temperature|^(depth|altitude|height)$"
 )
 _GENERAL = "(wave )?(height|period|direction)"
 _OTHER_STATISTIC = r"[ht]? ?(max|maximum|min|minimum|rms|1/10)\.?|highest|hmean|thmax"
 _UNIT_WORD = re.compile(
     r"( in| en)? (m|cm|mm|ft|feet|(centi|milli)?met(er|re)s?|s|secs?|seconds|deg|degrees|degt|rad)$"
 )
-_FLAG = r"q ?c|qf|q|flags?|flg|quality|qual|qualite|calidad|kwaliteit\w*|qualitat|qartod|qa"
+_FLAG = (
+    r"q ?c|qf|q|flags?|flg|quality|qual|qualite|calidad|kwaliteit\w*|qualitat|kvalitet|qartod|qa"
+)
 _FLAG_FILLER = rf"\b({_FLAG}|code|control|data|value|agg|primary|wave|ind|indicator|e|de)\b"
 _TIME = (
     r"date|time|datetime|timestamp|datum|fecha|data|dateheure|heure|hora|ora|tijd|zeit|uhrzeit"
     r"|epoch|utc|gmt|datenum|waarneming(datum|tijd)|y{2,4}mmdd\w*|hhmm"
+    r"|tid|waktu|tanggal|jam|일시|관측(시간|시각|일시)|日時|时间"
 )
 _PARTS = {
-    "year": "year|yr|yy|yyyy|aa|aaaa|ano|anio|annee|an|jaar|jahr|anno",
+    "year": "year|yr|yy|yyyy|aa|aaaa|ano|anio|annee|an|jaar|jahr|anno"
+    "|(dec|decimal|fractional)year|year(dec|decimal|frac|fraction)",
     "month": "month|mo|mon|mm|mes|mois|maand|monat|mese",
     "day": "day|dd|dy|dia|jour|jj|dag|tag|giorno",
     "ordinal": "doy|dayofyear|yearday|julianday|jday",
@@ -119,8 +143,11 @@ _PARTS = {
 
 def fold(text: str) -> str:
     """Lower case without accents."""
+    if text.isascii():
+        return text.lower()
     parts = unicodedata.normalize("NFKD", text)
-    return "".join(c for c in parts if not unicodedata.combining(c)).lower()
+    bare = "".join(c for c in parts if not unicodedata.combining(c))
+    return unicodedata.normalize("NFC", bare).lower()  # Korean syllables are put together again
 
 
 def words(name: str) -> str:
@@ -179,7 +206,7 @@ def _recognise(name: str) -> tuple[str, int] | None:
     if not _OTHER_THING.search(spaced) and not is_time(name):
         for quantity, pattern in _WORDS.items():
             of_another = re.search(_NOT[quantity], spaced)
-            if re.search(rf"\b({pattern})\b", spaced) and not of_another:
+            if re.search(rf"\b({pattern})\b", _REFERENCE.sub("", spaced)) and not of_another:
                 return quantity, LOOSE
     return None
 
@@ -188,6 +215,22 @@ def quantity_of(name: str) -> str | None:
     """The quantity that a column's name stands for."""
     found = recognise(name)
     return found[0] if found else None
+
+
+def meaning_of(name: str, standard: str, long_name: str) -> str:
+    """Of a variable's name, CF standard name and long name, the one that says best what it is."""
+    own, by_standard = recognise(name), recognise(standard)
+    if _OTHER_STANDARD.search(standard) and not ("wind_and_swell" in standard or by_standard):
+        return ""
+    if re.search(r"(?i)precipitation|(air|atmospheric|level) pressure$", long_name):
+        return ""
+    if by_standard and by_standard[1] != LOOSE:
+        # Hm0 and H1/3 share a standard name, and so do all mean periods in some files.
+        vague = not own or own[1] == LOOSE or re.fullmatch(ANY_DIRECTION, key(name))
+        exact = standard.endswith("moment") or not standard.endswith("mean_period")
+        return standard if vague or (own and own[0] != by_standard[0] and exact) else name
+    ranks = {text: found[1] for text in (name, standard, long_name) if (found := recognise(text))}
+    return min(ranks, key=lambda text: ranks[text] == LOOSE, default="")
 
 
 def flag_subject(name: str) -> str | None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import mmap
 import re
-import warnings
 from datetime import UTC
 from typing import TYPE_CHECKING, Any
 
@@ -11,44 +11,56 @@ import numpy as np
 import pandas as pd
 
 from bwprob.core import RecordError, quoted, suggestion
-from bwprob.records._names import LOOSE, MEAN_PERIODS, recognise, same
-from bwprob.records._series import choose_point, on_land
+from bwprob.records._names import meaning_of, recognise, same
+from bwprob.records._packing import unpacked
+from bwprob.records._series import choose_point, is_wanted, on_land
 from bwprob.records._source import Source, check_size
-from bwprob.records._stamps import Times, days_of
+from bwprob.records._stamps import NAT, Times, days_of
 from bwprob.records._table import Column, Flag, Log, NoRecord, Options, Table, text_of, to_cells
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset
 
+_DESCRIPTIONS = ("standard_name", "long_name", "comment", "description", "convention")
+
 
 def read_netcdf(source: Source, options: Options, log: Log) -> Table:
     """The variables of waves and level at one point."""
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "numpy.ndarray size changed")  # harmless, at import
-            import netCDF4
+        import netCDF4  # noqa: F401
         import xarray as xr
     except ImportError as error:
         raise RecordError('NetCDF needs an extra: pip install "bwprob[netcdf]".') from error
     try:
-        if source.path:
-            file = netCDF4.Dataset(source.path.resolve())
-        else:
-            file = netCDF4.Dataset("unpacked.nc", memory=source.data)
-        with file, warnings.catch_warnings():
-            warnings.simplefilter("ignore", xr.SerializationWarning)
+        with _opened(source) as file:
             # The library reads the missing end of a classic file as zeros.
             size = source.path.stat().st_size if source.path else len(source.data)
             if file.data_model.startswith("NETCDF3") and size < _classic_size(file):
                 raise OSError("it is shorter than its variables")
             check_size(8 * max(map(len, file.dimensions.values()), default=0), "One axis takes")
             store = xr.backends.NetCDF4DataStore(file)  # type: ignore[no-untyped-call]
-            dataset = xr.open_dataset(store, decode_times=False, decode_timedelta=False)
+            dataset = xr.open_dataset(
+                store, decode_times=False, decode_timedelta=False, mask_and_scale=False
+            )
             return _table(dataset, options, log)
     except (OSError, RuntimeError) as error:
         raise RecordError(
             f"The NetCDF file is truncated or damaged ({error}). Download it again."
         ) from error
+
+
+def _opened(source: Source) -> Any:
+    import netCDF4
+
+    if source.path is None:
+        return netCDF4.Dataset("unpacked.nc", memory=source.data)
+    path = source.path.resolve()
+    if re.fullmatch(r"[\w ./:-]+", path.as_posix(), re.ASCII):
+        return netCDF4.Dataset(path)
+    # The C library cannot open every name that Python can. A map reads no more than it is asked.
+    with path.open("rb") as stream:
+        content: Any = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+    return netCDF4.Dataset("mapped.nc", memory=content)
 
 
 def _classic_size(file: Any) -> int:
@@ -72,20 +84,10 @@ def _classic_size(file: Any) -> int:
 
 
 def _meaning(name: str, variable: DataArray) -> str:
-    """The first of a variable's names that is known. A standard name is the last word."""
-    standard = str(variable.attrs.get("standard_name", ""))
-    long_name = str(variable.attrs.get("long_name", ""))
-    if re.search("swell|wind_wave|flag|wind_from|wind_to|precipitation", standard) and not (
-        "wind_and_swell" in standard or recognise(standard)
-    ):
+    if "flag_meanings" in variable.attrs:
         return ""
-    if "precipitation" in long_name.lower() or "flag_meanings" in variable.attrs:
-        return ""
-    order = (standard, name, long_name) if "_to_" in standard else (name, standard, long_name)
-    ranks = {text: found[1] for text in order if (found := recognise(text))}
-    if (recognise(standard) or ("",))[0] in MEAN_PERIODS and standard.endswith("moment"):
-        return standard  # it says which mean period this is, whatever the variable is called
-    return min(ranks, key=lambda text: ranks[text] == LOOSE, default="")
+    standard, long_name = (str(variable.attrs.get(n, "")) for n in ("standard_name", "long_name"))
+    return meaning_of(name, standard, long_name)
 
 
 def _table(dataset: Dataset, options: Options, log: Log) -> Table:
@@ -111,16 +113,30 @@ def _table(dataset: Dataset, options: Options, log: Log) -> Table:
     axis = str(variables[clock].dims[0])
     place = _place(variables, variables[lead], axis, options, log)
     table = Table([Column(clock, _times(variables[clock], log), meaning="time")], log, zone=UTC)
+    facts = {name: text for name, text in dataset.attrs.items() if isinstance(text, str)}
+    table.preamble = "\n".join(
+        f"{name}: {text}"
+        for name, text in facts.items()
+        if name == "title" or (name != "history" and "direction" in f"{name} {text}".lower())
+    )
     for name, meaning in wanted.items():
         variable = variables[name]
         if axis not in variable.dims or not set(variable.dims) <= set(variables[lead].dims):
             continue
-        cells, layer = _series(variable, axis, place)
-        column = Column(name, cells, str(variable.attrs.get("units", "")), meaning)
+        doubts = Log()
+        cells, layer = _series(variable, axis, place, doubts)
+        about = "; ".join(str(variable.attrs[n]) for n in _DESCRIPTIONS if n in variable.attrs)
+        unit = str(variable.attrs.get("units", ""))
+        column = Column(name, cells, unit, meaning, about=about, log=doubts)
         table.columns.append(column)
         for other in {*str(variable.attrs.get("ancillary_variables", "")).split(), f"{name}_QC"}:
             if other in variables and variables[other].dims == variable.dims:
                 _add_flag(table, column, variables[other], axis, place, layer)
+    table.unread = [
+        str(name)
+        for name, variable in dataset.data_vars.items()
+        if axis in variable.dims and variable.dtype.kind in "fiu" and name not in table.names
+    ]
     # The names of what was selected are kept, so that the caller sees that they were used.
     for name, value in options.select.items():
         if name in variables or name in dataset.dims:
@@ -144,28 +160,35 @@ def _times(variable: DataArray, log: Log) -> Times:
     import xarray as xr
 
     attrs = {name: variable.attrs[name] for name in ("units", "calendar") if name in variable.attrs}
+    counts = unpacked(variable)
+    unwritten = np.isnan(counts)
+    if unwritten.all():
+        raise NoRecord("The file has no times: its axis of time is empty.")
+    counts[unwritten] = counts[~unwritten][0]
     try:
-        plain = xr.Dataset({"time": ("row", variable.to_numpy(), attrs)})
+        plain = xr.Dataset({"time": ("row", counts, attrs)})
         decoded = xr.decode_cf(plain)["time"].to_numpy()
     except (ValueError, OverflowError) as error:
         raise RecordError(f"The times, in {attrs['units']!r}, cannot be decoded.") from error
     if decoded.dtype.kind == "M":
-        return pd.DatetimeIndex(decoded).round("s").to_numpy().astype("datetime64[s]")
+        times = pd.DatetimeIndex(decoded).round("s").to_numpy().astype("datetime64[s]")
+        return np.where(unwritten, NAT, times)
     parts = np.array([(t.year, t.month, t.day, t.hour, t.minute, t.second) for t in decoded]).T
     seconds = (parts[3] * 3600 + parts[4] * 60 + parts[5]).astype("timedelta64[s]")
     calendar = attrs.get("calendar", "standard")
     if calendar == "360_day":
         day = (parts[1] - 1) * 30 + parts[2] - 1
         one = np.ones_like(day)
-        log.warnings.append(
+        log.warn(
             "The model's years have 360 days. They were spread over real years, "
-            "which leaves five or six days of each year empty."
+            "which leaves five or six days of each year empty.",
+            "assumption",
         )
         days = days_of(parts[0], one, one) + (day * 365 // 360).astype("timedelta64[D]")
     else:
         log.notes.append(f"Dates of the {calendar!r} calendar were kept as they are written.")
         days = days_of(parts[0], parts[1], parts[2])
-    return np.asarray(days + seconds)
+    return np.where(unwritten, NAT, days + seconds)
 
 
 def _place(
@@ -183,9 +206,10 @@ def _place(
             dimension, labels = name, list(map(str, range(lead.sizes[name])))
         else:
             continue
-        if text_of(wanted) not in labels:
+        fitting = [i for i, label in enumerate(labels) if is_wanted(label, wanted)]
+        if not fitting:
             raise RecordError(f"{name!r} has no {wanted!r}. {suggestion(wanted, labels)}")
-        place[dimension] = labels.index(text_of(wanted))
+        place[dimension] = fitting[0]
     free = set(lead.dims) - {axis, *place}
     coordinates = [
         next(
@@ -196,7 +220,7 @@ def _place(
     if coordinates[0] is None or coordinates[1] is None:
         return place
     check_size(8 * coordinates[0].size, "The grid takes")
-    north, east = xr.broadcast(coordinates[0], coordinates[1])
+    north, east = xr.broadcast(*(c.copy(data=unpacked(c)) for c in coordinates if c is not None))
     if north.size == 1 and options.point is None:
         return place
     latitude, longitude = (np.round(c.to_numpy().astype(float).ravel(), 5) for c in (north, east))
@@ -204,11 +228,12 @@ def _place(
     chosen = dict(zip(map(str, north.dims), np.unravel_index(nearest, north.shape), strict=True))
     at_point = lead.isel(place | chosen, missing_dims="ignore")
     check_size(8 * at_point.size, "One point's series takes")
-    if options.point and at_point.isnull().all():
+    if options.point and np.isnan(unpacked(at_point, Log())).all():
         # Ice and dry flats come and go, so look at times from all along the record.
         some = lead.isel({**place, axis: slice(None, None, max(lead.sizes[axis] // 12, 1))})
         check_size(8 * some.size, f"point={options.point} is on land, and the grid takes")
-        wet = some.notnull().any([d for d in some.dims if d not in north.dims])
+        filled = some.copy(data=~np.isnan(unpacked(some, Log())))
+        wet = filled.any([d for d in some.dims if d not in north.dims])
         raise on_land(
             latitude, longitude, wet.transpose(*north.dims).to_numpy().ravel(), options.point
         )
@@ -222,18 +247,16 @@ def _is_axis(name: str, variable: DataArray, kind: str) -> bool:
     return name.lower() in names or variable.attrs.get("standard_name") == full
 
 
-def _layers(variable: DataArray, axis: str, place: dict[str, int]) -> Any:
+def _layers(variable: DataArray, axis: str, place: dict[str, int], log: Log | None = None) -> Any:
     """The values at the place, with a column for each index of the dimensions that remain."""
     part = variable.isel(place, missing_dims="ignore").transpose(axis, ...)
     check_size(8 * part.size, f"{variable.name!r} takes")
-    return part.to_numpy().astype(float).reshape(part.sizes[axis], -1 if part.size else 1)
+    return unpacked(part, log).reshape(part.sizes[axis], -1 if part.size else 1)
 
 
-def _series(variable: DataArray, axis: str, place: dict[str, int]) -> tuple[Any, Any]:
+def _series(variable: DataArray, axis: str, place: dict[str, int], log: Log) -> tuple[Any, Any]:
     """One value for each time, and its layer. Depths and ERA5's versions each fill only one."""
-    values = _layers(variable, axis, place)
-    if not len(values):
-        raise NoRecord("The file has no times: its axis of time is empty.")
+    values = _layers(variable, axis, place, log)
     filled = ~np.isnan(values)
     if (filled.sum(axis=1) > 1).any():
         name = next(d for d in variable.dims if d not in (axis, *place) and variable.sizes[d] > 1)

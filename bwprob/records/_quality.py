@@ -7,15 +7,15 @@ import numpy as np
 from bwprob.core import BoolArray, quoted
 from bwprob.records._names import flag_subject, fold, key, recognise, words
 from bwprob.records._numbers import is_gap
-from bwprob.records._table import Column, Flag, Options, Table, counted, distinct, sample
+from bwprob.records._table import Column, Flag, Options, Scale, Table, counted, distinct, sample
 
 # The scale of the IOC, SeaDataNet, Copernicus, QARTOD and MEDS: 3 doubtful, 4 bad, 9 missing.
 # The letters are those of the BODC: M improbable, N null, T interpolated.
 _BAD = re.compile(
     r"[349mnbx]|.*\b(bad|null|improbable|missing|suspect|doubtful|dubious|erroneous|error"
-    r"|fail(ed)?|poor|questionable|reject(ed)?|wrong|spike|hiaat\w*|afgekeurd|onbetrouwbaar"
+    r"|fail(ed)?|poor|questionable|reject(ed)?|wrong|spike|hiaat\w*|afgekeurde?|implausible|onbetrouwbaar"
     r"|malo|dudoso|erroneo|mauvaise?|douteu\w+|invalid\w*|incorrect\w*|ongeldig|ungultig|fehlerhaft"
-    r"|no[nt]?[ -](good|ok|valid[aeo]?|correct[aeo]?|accept(ed|able)))\b.*"
+    r"|(?:no[nt]?|niet|nicht)[ -](plausi\w+|good|ok|valid[aeo]?|correct[aeo]?|accept(ed|able)))\b.*"
 )
 _FAIR = re.compile(
     r"[0125678tgvpe]|.*\b(good|fair|ok|pass(ed)?|valid\w*|verified|preliminary|provisional|checked"
@@ -30,14 +30,14 @@ def code(text: str) -> str:
     return str(int(float(text))) if re.fullmatch(r"-?\d+(\.0*)?", text) else text
 
 
-def is_bad(text: str, options: Options) -> bool | None:
+def is_bad(text: str, options: Options, scale: Scale | None = None) -> bool | None:
     """Whether a code condemns its value; None if the code is not known."""
     text = code(text)
     if options.bad_flags is not None:
         return text in options.bad_flags
-    if _BAD.fullmatch(text):
+    if re.fullmatch(scale.bad if scale else _BAD, text):
         return True
-    return False if _FAIR.fullmatch(text) or is_gap(text) else None
+    return False if re.fullmatch(scale.fair if scale else _FAIR, text) or is_gap(text) else None
 
 
 def find_flags(table: Table) -> list[Flag]:
@@ -78,24 +78,25 @@ def condemned(
         if flag.judges and column not in flag.judges:
             continue
         which, texts = distinct(flag.column.cells)
-        if flag.bad is None or options.bad_flags is not None:
-            verdicts = [is_bad(text, options) for text in texts]
-        else:
-            verdicts = [code(text) in flag.bad for text in texts]
+        verdicts = [is_bad(text, options, flag.scale) for text in texts]
         seen = {code(texts[i]): verdicts[i] for i in np.flatnonzero(np.bincount(which[present]))}
         rows = np.array([bool(verdict) for verdict in verdicts])[which] & present & ~dropped
         dropped |= rows
         if rows.any():
-            table.log.notes.append(
+            report = (
                 f"Dropped {counted(rows.sum(), 'value')} of {column.name!r} flagged "
                 f"{quoted(sorted(text for text, bad in seen.items() if bad))} "
                 f"in {flag.column.name!r}."
             )
+            if flag.scale and flag.scale.caution and options.bad_flags is None:
+                table.log.warn(f"{report} {flag.scale.caution}")
+            else:
+                table.log.notes.append(report)
         unclear = sorted(text for text, bad in seen.items() if bad is None)
-        if flag.bad is None and options.bad_flags is None and set(seen) == {"0", "1"}:
+        if flag.scale is None and options.bad_flags is None and set(seen) == {"0", "1"}:
             unclear = ["0", "1"]  # either may mean "bad" on a scale of two
         if unclear:
-            table.log.warnings.append(
+            table.log.warn(
                 f"The meaning of {quoted(unclear[:8])} in {flag.column.name!r} is not known, and "
                 "their values were kept. List the codes to drop: bad_flags=[...]."
             )

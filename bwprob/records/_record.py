@@ -6,25 +6,29 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import tzinfo
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
 import pandas as pd
 
-from bwprob.core import RecordError, announce, quoted, suggestion
+from bwprob.core import Notice, RecordError, announce, quoted, suggestion
 from bwprob.records._arguments import options_of, paths_of
-from bwprob.records._dia import read_dia
-from bwprob.records._documents import read_json, read_matlab, read_sheets, table_of
-from bwprob.records._interpret import Part, interpret
-from bwprob.records._merge import add_mean_period, merge
+from bwprob.records._dia import is_dia, read_dia
+from bwprob.records._documents import read_json, read_matlab, read_sheets, screen_json, table_of
+from bwprob.records._interpret import Part, interpret, screen
+from bwprob.records._merge import add_mean_period, merge, refuse_several_stations
 from bwprob.records._names import same
 from bwprob.records._netcdf import read_netcdf
+from bwprob.records._noos import is_noos, read_noos
 from bwprob.records._source import Source, plain_text, sources
-from bwprob.records._table import Log, NoRecord, Options
+from bwprob.records._table import Log, NoRecord, NotSelected, Options, Table
 from bwprob.records._text import read_text
+from bwprob.records._uhslc import is_uhslc, read_uhslc
 from bwprob.records._zones import given_zone
 
 PathLike: TypeAlias = str | os.PathLike[str]
+Text = TypeVar("Text", str, Notice)
 Codes: TypeAlias = float | Sequence[float]
+_BLOCK_FORMATS = ((is_dia, read_dia), (is_noos, read_noos), (is_uhslc, read_uhslc))
 _PAPERS = re.compile(r"(?i)read.?me|licen[cs]e|metadata|\.(pdf|xml|md)$")
 
 
@@ -77,12 +81,12 @@ def read_record(
     _check_names(parts, options)
     filled = [part for part in parts if part.values]
     if not filled:
-        reasons = [text for part in parts for text in part.log.notes + part.log.warnings]
+        reasons = [text for part in parts for text in (*part.log.notes, *part.log.warnings)]
         why = [text for text in reasons if re.match("Dropped|.* no valid value", text)]
         raise RecordError(" ".join([f"{parts[0].name}: No valid value is left.", *why[:4]]))
     for part in parts:
         if not part.values:
-            part.log.warnings.append("No valid value was found.")
+            part.log.warn("No valid value was found.")
     frame, assumed = merge(filled, zone, log)
     source = add_mean_period(frame, log) if options.columns.get("Tm", "") is not None else None
     frame.attrs = {
@@ -124,38 +128,60 @@ def _read_path(path: Path, options: Options, log: Log) -> list[Part]:
         if not parts:
             raise RecordError("No file in the archive is a record. {}: {}".format(*skipped[0]))
     for name, reason in skipped:
-        (log.notes if _PAPERS.search(name) else log.warnings).append(
+        (log.notes.append if _PAPERS.search(name) else log.warn)(
             f"{path.name}: {name} was skipped. {reason.partition('. ')[0].rstrip('.')}."
         )
     return parts
 
 
 def _read_source(source: Source, name: str, options: Options) -> list[Part]:
-    log = Log()
     if source.kind == "workbook":
         return _read_workbook(source, name, options)
-    if source.kind == "netcdf":
-        tables = [read_netcdf(source, options, log)]
-    elif source.kind == "matlab":
-        tables = [read_matlab(source.data, log)]
-    else:
-        text = plain_text(source.data, log)
-        if re.match(rb"\s*\[IDT;", text):
-            tables = list(read_dia(text, log))
-        elif re.match(rb'\s*(\{\s*["}]|\[\s*[\[{\]])', text):
-            tables = [read_json(text, log)]
-        else:
-            tables = [read_text(text, log)]
-    parts, failure = [], None
-    for table in tables:
+    log, parts = Log(), []
+    failures: list[NoRecord] = []
+    for table in _tables(source, options, log):
         try:
             parts.append(interpret(table, source.name, options, shown=name))
         except NoRecord as error:
-            failure = error
-            log.notes.append(f"A series of {quoted(table.names[1:2])} was not read.")
-    if failure and not parts:
-        raise failure
+            failures.append(error)
+            if not isinstance(error, NotSelected):
+                series = [column.meaning or column.name for column in table.columns[1:2]]
+                log.notes.append(f"A series of {quoted(series)} was not read.")
+    if not parts:
+        failures.sort(key=lambda error: isinstance(error, NotSelected))
+        raise failures[0] if failures else NoRecord("The file has a header but no values.")
+    refuse_several_stations(parts)
     return parts
+
+
+def _tables(source: Source, options: Options, log: Log) -> Iterable[Table]:
+    if source.kind == "netcdf":
+        return [read_netcdf(source, options, log)]
+    if source.kind == "matlab":
+        return [read_matlab(source.data, log)]
+    start = plain_text(source.data, Log() if source.read else log)
+    blocks = next((read for fits, read in _BLOCK_FORMATS if fits(start)), None)
+    is_json = re.match(rb'\s*(\{\s*["}]|\[\s*[\[{\]])', start)
+    if source.read and is_json and not options.time:
+        screen_json(start)
+    elif source.read and not is_json and not blocks:
+        with _only_no_record():
+            screen(read_text(start, Log()), source.name, options)
+    text = plain_text(source.whole(), log) if source.read else start
+    if blocks:
+        return list(blocks(text, log))
+    return [read_json(text, log) if is_json else read_text(text, log)]
+
+
+@contextmanager
+def _only_no_record() -> Iterator[None]:
+    """Other faults are judged on the whole file, in which they may be few."""
+    try:
+        yield
+    except NoRecord:
+        raise
+    except RecordError:
+        pass
 
 
 def _read_workbook(source: Source, name: str, options: Options) -> list[Part]:
@@ -201,14 +227,15 @@ def _check_names(parts: list[Part], options: Options) -> None:
             )
 
 
-def _by_file(texts: list[tuple[str, list[str]]]) -> list[str]:
+def _by_file(texts: list[tuple[str, list[Text]]]) -> list[Text]:
     """Each sentence once, after the files that it is about."""
-    files: dict[str, dict[str, None]] = {}
+    files: dict[Text, dict[str, None]] = {}
     for name, sentences in texts:
         for sentence in sentences:
             files.setdefault(sentence, {})[name] = None
-    lines = []
+    lines: list[Text] = []
     for sentence, (first, *others) in files.items():
         more = f" and {others[0] if len(others) == 1 else f'{len(others)} more'}" if others else ""
-        lines.append(f"{first}{more}: {sentence}")
+        line = f"{first}{more}: {sentence}"
+        lines.append(Notice(line, sentence.kind) if isinstance(sentence, Notice) else line)
     return lines

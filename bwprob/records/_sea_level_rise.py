@@ -113,7 +113,7 @@ def _rows(file: Path) -> list[list[str]]:
                 if table := _from_header(rows):
                     return table
         elif source.kind == "text":
-            lines = plain_text(source.data[:5_000_000], Log()).decode(errors="replace").splitlines()
+            lines = plain_text(source.data, Log()).decode(errors="replace").splitlines()
             for separator in ",;\t":
                 if table := _from_header([split_line(line, separator) for line in lines]):
                     return table

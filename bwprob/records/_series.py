@@ -11,7 +11,16 @@ from bwprob.records._names import flag_subject, key, recognise, same
 from bwprob.records._numbers import is_gap, read_numbers
 from bwprob.records._quality import code
 from bwprob.records._stamps import Times, is_date
-from bwprob.records._table import Column, Options, Table, distinct, sample, where
+from bwprob.records._table import (
+    Column,
+    NotSelected,
+    Options,
+    Table,
+    distinct,
+    sample,
+    text_of,
+    where,
+)
 
 VALUE = "(data)?values?|valeur|valor|waarde|meetwaarde|wert|result|resultmean|reading|measurement"
 _PARAMETER = "(parameter|variable|param|quantity|parametre|parametro|grootheid)(name|code|id)?"
@@ -20,6 +29,8 @@ _STATION = (
     "(id)?(station|stn|site|platform|buoy|location|estacion|boya|gauge|locatie)"
     "(id|name|code|number|no)?"
 )
+_COORDINATE = "[xy]p?|[xy]coord(inate)?|easting|northing|lat|latitude|lon|long|longitude"
+SERIES = "series"
 _EARTH_RADIUS_KM = 6371.0
 
 
@@ -28,14 +39,25 @@ def called(table: Table, pattern: str) -> list[Column]:
     return [c for c in table.columns if re.fullmatch(pattern, key(c.meaning or c.name))]
 
 
+def is_wanted(text: str, wanted: object) -> bool:
+    """Whether a cell holds what ``select`` asks for. Numbers match to the precision of 32 bits."""
+    if code(text) == code(str(wanted)):
+        return True
+    try:
+        number, other = float(text), float(str(wanted))
+    except ValueError:
+        return False
+    return number == other or (number % 1 != 0 and f"{np.float32(other):.12g}" == text)
+
+
 def select_rows(table: Table, select: Mapping[str, object]) -> None:
     """Keep the rows that ``select`` asks for."""
     for name, wanted in select.items():
         for column in [column for column in table.columns if same(name, column.name)][:1]:
             which, texts = distinct(column.cells)
-            rows = np.array([code(text) == code(str(wanted)) for text in texts])[which]
+            rows = np.array([is_wanted(text, wanted) for text in texts])[which]
             if not rows.any():
-                raise RecordError(
+                raise NotSelected(
                     f"No row has {wanted!r} in {column.name!r}. {suggestion(wanted, texts[:500])}"
                 )
             table.keep(rows)
@@ -63,7 +85,7 @@ def widen(table: Table, options: Options) -> None:
             unit = _one_unit(used, text, units)
             table.columns.append(Column(text, np.where(rows, value.cells, b""), unit or value.unit))
         if others := [text for text in texts if text not in wanted and text]:
-            table.log.notes.append(f"The rows of {quoted(others[:10])} were not read.")
+            table.log.notes.append(f"The rows of {quoted(others)} were not read.")
         table.columns.remove(value)
         return
     if parameters and len(texts := distinct(parameters[0].cells)[1]) > 1:
@@ -148,6 +170,8 @@ def on_land(
 def point_rows(table: Table, times: Times, value: Column, options: Options) -> BoolArray | None:
     """The rows of one point, where a table lists a grid. A buoy that drifts is not one."""
     north, east = called(table, "lat|latitude"), called(table, "lon|long|longitude")
+    if options.point and not north:  # SWAN, on a sphere
+        north, east = ([c for c in called(table, n) if "deg" in c.unit] for n in ("yp", "xp"))
     if not north or not east or (options.point is None and called(table, _STATION)):
         return None
     places = read_numbers(north[0].cells).values + 1j * read_numbers(east[0].cells).values
@@ -165,10 +189,59 @@ def point_rows(table: Table, times: Times, value: Column, options: Options) -> B
     return np.asarray(which == nearest)
 
 
+def numbered_series(table: Table, times: Times, options: Options) -> BoolArray | None:
+    """The rows that ``select={"series": n}`` asks for: the n-th of each time."""
+    if SERIES not in options.select or called(table, SERIES):
+        return None
+    turn = pd.Series(times).groupby(times).cumcount().to_numpy() + 1
+    rows = where(turn, lambda text: is_wanted(text, options.select[SERIES]))
+    if not rows.any():
+        raise NotSelected(f"The table has only the series 1 to {turn.max()}.")
+    table.log.notes.append(f"Of the rows of each time, number {turn[rows][0]} was read.")
+    return rows
+
+
+def refuse_several_series(
+    table: Table, times: Times, values: FloatArray, others: list[Column]
+) -> None:
+    """Refuse a table that has most of its times more than once, with different values."""
+    present = ~np.isnan(values)
+    if (np.diff(times[present]) > np.timedelta64(0, "s")).all():
+        return
+    groups = pd.Series(values[present]).groupby(times[present])
+    counts, conflicts = groups.size(), int((groups.max() > groups.min()).sum())
+    places = [c for c in others if re.fullmatch(_COORDINATE, key(c.name))]
+    labels = [c for c in others if c not in places]
+    if not conflicts:
+        return
+    for columns in (places, *([c] for c in labels[:50])):
+        cells = {column.name: distinct(column.cells[present])[0] for column in columns}
+        keys = pd.DataFrame(cells)
+        series = len(keys.drop_duplicates()) if columns else 0
+        # A label has a value for each series, where a measurement has many.
+        apart = 1 < series <= counts.max() and not keys.assign(_=times[present]).duplicated().any()
+        if apart and (columns is places or conflicts > max(2, len(counts) / 4)):
+            first = {c.name: text_of(c.cells[present][0]) for c in columns}
+            raise RecordError(
+                f"The table holds {series} series, which differ in {quoted(first)}. "
+                f"Choose one, as in select={first!r}."
+            )
+    if counts.nunique() == 1 and conflicts > max(2, len(counts) / 2):
+        raise RecordError(
+            f"Each time has {counts.iloc[0]} rows with conflicting values. If these are several "
+            f"series, such as the points of a model, choose one by its number: "
+            f"select={{{SERIES!r}: 1}}. If the time of day is missing, name the columns of the "
+            "time: columns={'time': [date, hour]}."
+        )
+
+
 def identity(table: Table, times: Times, present: BoolArray, quantity: str) -> dict[str, str]:
     """The station and datum of a quantity's values. Refuses a mix of them."""
     found: dict[str, str] = {}
     datums = called(table, "(vertical)?datum") if quantity == "level" else []
+    for column in table.columns:
+        if column.meaning == "source":
+            found["source"] = text_of(column.cells[0])
     for kind, columns in (("station", called(table, _STATION)), ("datum", datums)):
         for column in columns:
             # In Dutch and German, Datum is the date.
@@ -183,7 +256,7 @@ def identity(table: Table, times: Times, present: BoolArray, quantity: str) -> d
                 remedy = f"select={{{column.name!r}: {texts[0]!r}}}"
                 if overlap or kind == "datum":
                     raise RecordError(f"{text}. Choose one: {remedy}.")
-                table.log.warnings.append(f"{text}, one after another. For one, pass {remedy}.")
+                table.log.warn(f"{text}, one after another. For one, pass {remedy}.")
             if texts:
                 found.setdefault(kind, texts[0])
     return found

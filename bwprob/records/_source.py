@@ -9,12 +9,15 @@ import re
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from bwprob.core import RecordError
+from bwprob.records._encoding import legacy_encoding, wide_encoding
 from bwprob.records._table import Log, NoRecord
 
 MAX_BYTES = 4_000_000_000
@@ -23,6 +26,10 @@ MAX_MEMBERS = 10_000
 # Records pack by 5 to 100 to one. Beyond this ratio there is no need to unpack to the limit.
 MAX_RATIO, RATIO_FROM_BYTES = 500, 100_000_000
 _MAX_DEPTH = 3
+_LARGE_BYTES = 3_000_000  # of a larger text, the start is judged before the rest is read
+_START_BYTES = 1_000_000
+
+Read: TypeAlias = Callable[[int | None], bytes]  # the first so many bytes, or all
 
 _KINDS = {
     "zip": rb"PK(\x03\x04|\x05\x06)",
@@ -52,6 +59,12 @@ class Source:
     data: bytes
     path: Path | None = None
     packed: bool = False  # one of several in an archive
+    read: Read | None = None  # of a large text, ``data`` is only the first megabyte
+
+    def whole(self) -> bytes:
+        """All of the content. In an archive, ask for it before going on to the next file."""
+        with _unpacking():
+            return self.read(None) if self.read else self.data
 
 
 def check_size(size: float, what: str, limit: int | None = None) -> None:
@@ -66,25 +79,30 @@ def check_size(size: float, what: str, limit: int | None = None) -> None:
 
 def sources(path: Path) -> Iterator[Source]:
     """The file itself, or each file that it unpacks to."""
-    try:
-        if path.is_dir():
-            raise RecordError("This is a folder. Name its files, or give a pattern such as *.csv.")
-        if path.exists() and not path.is_file():
-            raise RecordError("This is a device or a pipe. Save the record to a file first.")
-        with path.open("rb") as stream:
-            if _kind(stream.read(512)) == "netcdf":
-                source = Source(path.name, "netcdf", b"", path)
-            else:
-                check_size(path.stat().st_size, "The file holds")
-                stream.seek(0)
-                source = Source(path.name, "", stream.read())
-    except OSError as error:
-        raise RecordError(f"The file cannot be opened: {error.strerror}.") from error
-    if source.path:
-        yield source
+    if path.is_dir():
+        raise RecordError("This is a folder. Name its files, or give a pattern such as *.csv.")
+    if path.exists() and not path.is_file():
+        raise RecordError("This is a device or a pipe. Save the record to a file first.")
+
+    def read(limit: int | None) -> bytes:
+        try:
+            with path.open("rb") as stream:
+                return stream.read(limit)
+        except OSError as error:
+            raise RecordError(f"The file cannot be opened: {error.strerror}.") from error
+
+    if _kind(read(512)) == "netcdf":
+        yield Source(path.name, "netcdf", b"", path)
         return
+    check_size(path.stat().st_size, "The file holds")
+    with _unpacking():
+        yield from _Unpacker().walk(path.name, read, depth=0, packed=False)
+
+
+@contextmanager
+def _unpacking() -> Iterator[None]:
     try:
-        yield from _Unpacker().walk(source.name, source.data, depth=0, packed=False)
+        yield
     except RecordError:
         raise
     except (*_DAMAGE, ValueError, NotImplementedError) as error:
@@ -104,8 +122,15 @@ class _Unpacker:
         self.size = 0
         self.members = 0
 
-    def walk(self, name: str, data: bytes, depth: int, packed: bool) -> Iterator[Source]:
+    def walk(self, name: str, read: Read, depth: int, packed: bool) -> Iterator[Source]:
+        data = read(_LARGE_BYTES)
         kind = _kind(data)
+        if len(data) >= _LARGE_BYTES:
+            if kind == "text":
+                end = max(data.rfind(mark, 0, _START_BYTES) for mark in b"\r\n") + 1
+                yield Source(name, kind, data[: end or _START_BYTES], packed=packed, read=read)
+                return
+            data = read(None)
         if kind in ("text", "netcdf", "matlab"):
             if kind == "matlab":
                 self._measure_matlab(data)
@@ -119,12 +144,11 @@ class _Unpacker:
                 members = [m for m in archive if m.isfile() and not _hidden(m.name)]
                 self._admit(len(members), sum(member.size for member in members), len(data))
                 for member in members:
-                    if stream := archive.extractfile(member):
-                        several = packed or len(members) > 1
-                        yield from self.walk(member.name, stream.read(), depth + 1, several)
+                    read, several = partial(_from_tar, archive, member), packed or len(members) > 1
+                    yield from self.walk(member.name, read, depth + 1, several)
         else:
             inner = re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
-            yield from self.walk(inner, self._inflate(kind, data), depth + 1, packed)
+            yield from self.walk(inner, partial(self._inflate, kind, data), depth + 1, packed)
 
     def _zip(self, name: str, data: bytes, depth: int, packed: bool) -> Iterator[Source]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -138,22 +162,14 @@ class _Unpacker:
             if {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
                 raise RecordError("This kind of workbook is not read. Save it as .xlsx or CSV.")
             for member in sorted(members, key=lambda member: member.filename):
-                try:
-                    with archive.open(member) as stream:
-                        content = stream.read(member.file_size + 1)  # no more than was admitted
-                except RuntimeError as error:
-                    raise RecordError(
-                        "The archive has a password or an unusual compression. Unpack it first."
-                    ) from error
-                yield from self.walk(
-                    member.filename, content, depth + 1, packed or len(members) > 1
-                )
+                read, several = partial(_from_zip, archive, member), packed or len(members) > 1
+                yield from self.walk(member.filename, read, depth + 1, several)
 
-    def _inflate(self, kind: str, data: bytes) -> bytes:
+    def _inflate(self, kind: str, data: bytes, limit: int | None) -> bytes:
         raw, out = io.BytesIO(data), io.BytesIO()
         opener = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}[kind]
         with opener(raw) as stream:  # type: ignore[operator]
-            while block := stream.read(1 << 22):
+            while (limit is None or out.tell() < limit) and (block := stream.read(1 << 20)):
                 out.write(block)
                 self.size += len(block)
                 self._check(out.tell(), raw.tell())
@@ -194,6 +210,21 @@ class _Unpacker:
             )
 
 
+def _from_tar(archive: tarfile.TarFile, member: tarfile.TarInfo, limit: int | None) -> bytes:
+    stream = archive.extractfile(member)
+    return stream.read(limit or member.size) if stream else b""
+
+
+def _from_zip(archive: zipfile.ZipFile, member: zipfile.ZipInfo, limit: int | None) -> bytes:
+    try:
+        with archive.open(member) as stream:
+            return stream.read(limit or member.file_size + 1)  # no more than was admitted
+    except RuntimeError as error:
+        raise RecordError(
+            "The archive has a password or an unusual compression. Unpack it first."
+        ) from error
+
+
 def _hidden(name: str) -> bool:
     return "__MACOSX" in name or PurePosixPath(name).name.startswith(".")
 
@@ -203,7 +234,7 @@ def plain_text(data: bytes, log: Log) -> bytes:
     for magic, what in _FOREIGN.items():
         if re.match(magic, data):
             raise NoRecord(f"The file is {what}.")
-    if encoding := _wide_encoding(data[:400]):
+    if encoding := wide_encoding(data[:400]):
         data = data.decode(encoding, "ignore").encode()
     data = data.removeprefix(codecs.BOM_UTF8)
     head = data[:8192].rstrip(b"\x00") or data[:8192]
@@ -225,16 +256,7 @@ def plain_text(data: bytes, log: Log) -> bytes:
         try:
             data.decode("utf-8")
         except UnicodeDecodeError:
-            data = data.decode("cp1252", "replace").encode()
-            log.notes.append("The text is not UTF-8; it was read as Windows-1252.")
+            encoding, name = legacy_encoding(data)
+            data = data.decode(encoding, "replace").encode()
+            log.notes.append(f"The text is not UTF-8; it was read as {name}.")
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").rstrip(b"\x00\x1a")
-
-
-def _wide_encoding(head: bytes) -> str | None:
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if re.match(rb"([\t-~]\x00){8}", head):
-        return "utf-16-le"
-    return "utf-16-be" if re.match(rb"(\x00[\t-~]){8}", head) else None

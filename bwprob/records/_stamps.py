@@ -140,7 +140,7 @@ def read_stamps(cells: Cells, order: str | None, log: Log) -> Stamps:
     days[~open_order] = days_of(full_years(year, log), month, day)
     if open_order.any():
         if not np.isnat(days).all():
-            log.warnings.append(
+            log.warn(
                 "The dates are written in two styles. A spreadsheet does that when it swaps "
                 "day and month in some rows: check them against the source."
             )
@@ -220,7 +220,7 @@ def _ordered(fields: Numbers, cells: Cells, rows: BoolArray, order: str | None, 
                 f"than one way, and none in the file settles it. Pass {choices}."
             )
     if order and order != chosen:
-        log.warnings.append(f"The dates cannot be {ORDERS[order]}; they are {ORDERS[chosen]}.")
+        log.warn(f"The dates cannot be {ORDERS[order]}; they are {ORDERS[chosen]}.")
     else:
         log.notes.append(f"Dates were read {ORDERS[chosen]}.")
     full_years(parts[chosen][0], log)

@@ -3,22 +3,34 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bwprob.core import BoolArray, IntArray, RecordError
+from bwprob.core import BoolArray, IntArray, Notice, RecordError
 
 # Text is held as UTF-8 bytes of fixed width, a tenth of the memory of Python strings.
 # Binary formats give floats and datetimes.
 Cells: TypeAlias = NDArray[Any]
 CELL_BYTES = 96
+# Which way a direction points. The last three are doubts, which give a warning.
+Convention: TypeAlias = Literal[
+    "from", "to", "cartesian", "probably to", "from or to", "nautical or cartesian"
+]
 
 
 class NoRecord(RecordError):
     """Nothing here looks like a record: in an archive or a workbook, the next part may."""
+
+
+class NoTimes(NoRecord):
+    """The table has no column of times."""
+
+
+class NotSelected(NoRecord):
+    """No row is the one that ``select`` asks for: in a file of several tables, the next may."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +47,7 @@ class Options:
     select: Mapping[str, object] = field(default_factory=dict)
     point: tuple[float, float] | None = None
     sheets: tuple[str, ...] = ()
+    convention: Convention | None = None
 
 
 @dataclass
@@ -42,7 +55,11 @@ class Log:
     """What was decided and what is doubtful in one file."""
 
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+
+    def warn(self, text: str, kind: Literal["input", "assumption"] = "input") -> None:
+        """Add a doubt."""
+        self.warnings.append(Notice(text, kind))
 
 
 @dataclass(eq=False)
@@ -54,18 +71,30 @@ class Column:
     unit: str = ""
     meaning: str = ""
     missing: tuple[float, ...] = ()
+    about: str = ""  # how the file describes it
+    convention: Convention | None = None  # of a direction, by its agency's custom
+    log: Log = field(default_factory=Log)  # what is to be said only if the column is read
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Patterns for the quality codes that condemn a value, and for those that do not."""
+
+    bad: str = "(?!)"
+    fair: str = ".*"
+    caution: str = ""  # makes a warning of the note on what was dropped
 
 
 @dataclass(frozen=True)
 class Flag:
     """A column of quality codes, and the columns that it judges (all, if none is listed).
 
-    Without ``bad``, the codes are read on the common scale.
+    Without a ``scale``, the codes are read on the common scale.
     """
 
     column: Column
     judges: tuple[Column, ...] = ()
-    bad: frozenset[str] | None = None
+    scale: Scale | None = None
 
 
 @dataclass
@@ -83,6 +112,8 @@ class Table:
     date_order: str | None = None
     flags: list[Flag] = field(default_factory=list)
     rank: IntArray | None = None  # on each day, only the rows of the lowest rank are used
+    serving: list[Column] = field(default_factory=list)  # no quantities, but not unused either
+    unread: list[str] = field(default_factory=list)  # series of the file that are not columns
 
     def __len__(self) -> int:
         return len(self.columns[0].cells)

@@ -124,7 +124,7 @@ def _mend(
         return None
     if layout.separator != " ":
         if 1 < len(row) < width:
-            if len(row) < width - layout.spare_names:
+            if len(row) < layout.needed - layout.spare_names:
                 faults.padded.append(number)
             return row + [""] * (width - len(row))
     elif len(row) > width:
@@ -163,7 +163,7 @@ def _drop_cut_row(table: Table, last: int, faults: _Faults) -> None:
         cut = True
     if cut and table.lines is not None:
         table.keep(table.lines != last)
-        table.log.warnings.append(
+        table.log.warn(
             f"The last line ({last}) is cut short and was dropped. "
             "The file seems truncated: download it again."
         )
@@ -181,16 +181,16 @@ def _report(table: Table, layout: Layout, faults: _Faults) -> None:
                 f"{text}. Do numbers hold the separator, or are cells left blank between spaces? "
                 "Save the table with semicolons between its fields."
             )
-        log.warnings.append(f"{text}. Such rows are dropped.")
+        log.warn(f"{text}. Such rows are dropped.")
     if faults.padded:
-        log.warnings.append(
+        log.warn(
             f"{some(faults.padded)} had fewer than {width} fields; "
             "the last columns were taken as the missing ones."
         )
     if faults.placed:
         log.notes.append(f"{some(faults.placed)} had blanks; their values were placed by position.")
     if layout.spare_names and not layout.spans:
-        log.warnings.append(
+        log.warn(
             f"The header has {counted(layout.spare_names, 'name')} more than the first rows have "
             "fields; names were matched from the left."
         )

@@ -22,11 +22,12 @@ from bwprob.records._stamps import (
     read_stamps,
 )
 from bwprob.records._table import Column, Log, Options, Table, distinct, sample, to_cells
-from bwprob.records._zones import hours_of, zone_in, zone_in_preamble
+from bwprob.records._zones import hours_of, zone_in, zone_in_heading, zone_in_preamble
 
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
 _HOURS = re.compile(r"\d{1,6}(\.0*)?|\d\d?[.,]\d+")
 _WHOLE, _HOUR_OF_DAY = re.compile(r"\d+"), re.compile(r"[01]?\d|2[0-4]")
+_COMPACT = re.compile(r"(1[89]|2[01])\d\d(0[1-9]|1[0-2])[0-3]\d([0-2]\d([0-5]\d){0,2})?")
 _WITH_CLOCK = re.compile(r".*\d:\d.*")
 # Counts of time are told apart by their size: (lowest, highest, origin, seconds in one, name).
 _COUNTS = (
@@ -42,6 +43,7 @@ def read_times(table: Table, options: Options) -> tuple[Stamps, list[Column]]:
     """The time of each row, and the columns that it was read from."""
     _name_letters(table)
     _mend_clocks(table)
+    _name_first_column(table)
     named = [c for name in options.time for c in _called(table, name)[:1]]
     if len(named) > 2:
         return Stamps(_from_parts(dict(zip(_PARTS, named, strict=False)), table.log)), named
@@ -56,7 +58,14 @@ def read_times(table: Table, options: Options) -> tuple[Stamps, list[Column]]:
         counts = [c for c in pool if is_time(c.meaning or c.name) and _counts_time(c)]
         day = day or next(iter(counts), None)
         if day is None and "year" in parts:
-            table.log.notes.append("The rows have no day; each is placed at its period's start.")
+            decimal = (
+                "month" not in parts and (read_numbers(parts["year"].cells).values % 1 > 0).any()
+            )
+            table.log.notes.append(
+                "The times are decimal years."
+                if decimal
+                else "The rows have no day; each is placed at its period's start."
+            )
             return Stamps(_from_parts(parts, table.log)), list(parts.values())
         if day is None:
             raise no_times()
@@ -86,6 +95,20 @@ def _name_letters(table: Table) -> None:
         bare_date = _share(column) >= 0.5 and not _share(column, _WITH_CLOCK)
         part = "day" if bare_date else time_part(column.meaning or column.name)
         expected = dict(pairwise(_PARTS)).get(part or "", "year")
+
+
+def _name_first_column(table: Table) -> None:
+    """Without a header, a first column of 202001311300 or of rising decimal years is the time."""
+    first = table.columns[0]
+    if table.headed or first.meaning or len(table) < 3:
+        return
+    if _share(first, _COMPACT) == 1:
+        first.meaning = "time"
+    elif _share(first, re.compile(r"(1[89]|20)\d\d[.,]\d+")) == 1:
+        years = read_numbers(first.cells).values
+        steps = np.diff(years[np.isfinite(years)])
+        if (steps > 0).all() and np.median(steps) < 1:
+            first.meaning = "year"
 
 
 def _mend_clocks(table: Table) -> None:
@@ -148,6 +171,8 @@ def _clock_column(pool: list[Column]) -> Column | None:
 
 def _parts(table: Table) -> dict[str, Column]:
     parts: dict[str, Column] = {}
+    if not table.headed and table.columns[0].meaning == "year":
+        return {"year": table.columns[0]}
     if not table.headed:
         ranges = ((1800, 2300), (1, 12), (1, 31), (0, 24), (0, 59))
         # The last column is a value, whatever its range.
@@ -256,7 +281,10 @@ def _from_column(column: Column, table: Table, options: Options) -> Stamps:
                 near = np.abs(times - minutes)[finite] <= np.timedelta64(5, "s")
                 times = minutes.astype("datetime64[s]") if near.all() else times
             text = f"{column.name!r} was read as {name}, which start at {times[finite].min()}."
-            (log.warnings if "spreadsheet" in name else log.notes).append(text)
+            if "spreadsheet" in name:
+                log.warn(text, "assumption")
+            else:
+                log.notes.append(text)
             if unit <= 1:
                 table.zone = UTC
             return Stamps(np.where((values >= low / 1e4) & (values <= high), times, NAT))
@@ -307,4 +335,4 @@ def stated_zone(
             return stamps.times - _seconds(offsets.astype(float)), UTC
         return stamps.times, "a zone of several meanings"
     headings = " ".join(f"{column.name} {column.unit}" for column in used)
-    return stamps.times, table.zone or zone_in(headings) or zone_in_preamble(table.preamble)
+    return stamps.times, table.zone or zone_in_heading(headings) or zone_in_preamble(table.preamble)

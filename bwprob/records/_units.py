@@ -17,7 +17,7 @@ _LENGTHS = {
 }
 _PERIODS = {"s": (1.0, r"s|secs?|seconde?s?|segs?|segundos"), "ds": (0.1, r"ds")}
 _ANGLES = {
-    "deg": (1.0, r"deg[tn]?|degs|degrees?|degres?|grados|graad|graden|grad"),
+    "deg": (1.0, r"deg[tnr]?|degs|degrees?|degres?|grados|graad|graden|grader|grad"),
     "rad": (180 / math.pi, r"rad|radians?"),
 }
 UNITS = {"Hs": _LENGTHS, "level": _LENGTHS, "direction": _ANGLES} | dict.fromkeys(PERIODS, _PERIODS)
@@ -57,6 +57,13 @@ def foreign(label: str, quantity: str) -> bool:
     return bool(re.search(f"{others}|{multiples}", fold(label)))
 
 
+def of_the_weather(name: str, unit: str) -> bool:
+    """Whether a heading has a unit of pressure or of temperature, whatever its name."""
+    units = r"[hk]?pa|(hecto|kilo)?pascals?|mb|(m|d|milli|deci)?bars?|(in|mm) ?hg|psi"
+    units += r"|(°|deg(rees?)?[ _]?)[cf]|(degrees?[ _])?celsius|kelvin"
+    return any(re.fullmatch(units, fold(label).strip("()[] ")) for label in labels(name, unit))
+
+
 def unit_in_preamble(preamble: str, name: str, quantity: str) -> tuple[str, str] | None:
     """A unit that the text above the table gives to this column, and the line that gives it."""
     lines = [line.strip("#%*/ \t") for line in preamble.splitlines() if len(line) < 300]
@@ -64,7 +71,7 @@ def unit_in_preamble(preamble: str, name: str, quantity: str) -> tuple[str, str]
     patterns = [legend]
     if SI[quantity] == "m":
         patterns += [
-            r"(?:\w+ )?(?:units?|unites?|unidad(?:es)?|eenheid|einheit)\b[\s:=,;\"]+(.+)",
+            r"(?:\w+ )?(?:units?|unites?|unidad(?:es)?|eenheid|einheit|enhet)\b[\s:=,;\"]+(.+)",
             r"(?!.*(?:sensor|anemom|depth|antenna|station h))"
             r".*\b(?:heights?|levels?|values|data|elevations?|niveles|alturas|hauteurs|hs)\b"
             r"(?:[a-z ]{0,20} (?:in|en) (\w+)| ?[(\[](\w+)[)\]])",

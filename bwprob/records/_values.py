@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from bwprob.core import BoolArray, FloatArray, RecordError, quoted
-from bwprob.records._names import PERIODS, SURGE, TOWARDS, fold, key, quantity_of
+from bwprob.records._directions import turn
+from bwprob.records._names import PERIODS, SURGE, fold, key, quantity_of
 from bwprob.records._numbers import Parsed, read_numbers, refuse_open_grouping
 from bwprob.records._quality import condemned, is_bad
 from bwprob.records._series import listed_unit
@@ -32,6 +33,7 @@ CODES = np.array(
         | {-32768.0, -32767.0, 32767.0, 65535.0, -327.67, -32.767}
     )
 )
+_SHORT_CODES = [code for code in CODES if float(f"{code:.6g}") == code]  # 32 bits hold six digits
 
 
 def read_values(
@@ -39,6 +41,8 @@ def read_values(
 ) -> FloatArray:
     """The column in SI, with NaN for every value that is missing, flagged or impossible."""
     log, name = table.log, column.name
+    log.notes += column.log.notes
+    log.warnings += column.log.warnings
     cells = _from_compass(column.cells) if quantity == "direction" else column.cells
     parsed = read_numbers(cells, options.decimal)
     unit, stated = _unit(table, column, quantity, parsed, options)
@@ -54,13 +58,13 @@ def read_values(
     if np.isnan(values).all():
         return values
     if quantity == "direction":
-        _turn(table, column, values)
+        turn(table, column, values, options)
     impossible = _impossible(values, quantity)
     _check_scale(values, impossible, name, quantity, unit, stated, options)
     if impossible.any():
         # A period of zero is how many instruments write that they have none.
         usual = quantity in PERIODS and not values[impossible].any()
-        (log.notes if usual else log.warnings).append(
+        (log.notes.append if usual else log.warn)(
             f"Dropped {counted(impossible.sum(), 'impossible value')} of {name!r}, "
             f"first {table.first(column, impossible)}."
         )
@@ -71,12 +75,12 @@ def read_values(
     log.notes.append(f"{quantity} is {name!r}, {how}{comma}{converted}.")
     meant = key(column.meaning or name)
     if quantity == "Tm" and quantity_of(column.meaning or name) == "Tm10":
-        log.warnings.append(
+        log.warn(
             f"Tm is {name!r}, the energy period Tm-1,0, which is 10 to 30% longer than the "
             f"mean period. To read it as what it is, pass columns={{'Tm10': {name!r}}}."
         )
     if quantity == "level" and re.fullmatch(SURGE, meant) and "level" not in options.columns:
-        log.warnings.append(f"level is {name!r}, a surge without the tide.")
+        log.warn(f"level is {name!r}, a surge without the tide.")
     return values
 
 
@@ -99,14 +103,14 @@ def _unit(
     )
     if given := options.units.get(quantity):
         if written and written != given:
-            table.log.warnings.append(
+            table.log.warn(
                 f"{column.name!r} is marked as {written}, but was read as {given}, as units= says."
             )
         return given, True
     if odd := next((label for label in places[:-1] if foreign(label, quantity)), None):
         raise RecordError(
             f"{column.name!r} is in {odd!r}, which is no unit of {quantity} that is converted. "
-            f"Pass units={{{quantity!r}: ...}}, or choose another column with columns=."
+            f"Pass units={{{quantity!r}: ...}}, or leave it out: columns={{{quantity!r}: None}}."
         )
     if written:
         return written, True
@@ -115,9 +119,10 @@ def _unit(
         return found[0], True
     other = re.search(r"(?i)(?<![-/:\w])(feet|ft|cm|(centi|milli)met\w+)\b(?!/)", table.preamble)
     if other and SI[quantity] == "m":
-        table.log.warnings.append(
+        table.log.warn(
             f"{column.name!r} has no unit and was read in m, but the text above the table "
-            f"mentions {other[0]!r}. If that is its unit, pass units={{{quantity!r}: ...}}."
+            f"mentions {other[0]!r}. If that is its unit, pass units={{{quantity!r}: ...}}.",
+            "assumption",
         )
     return SI[quantity], False
 
@@ -133,7 +138,7 @@ def _check_text(table: Table, column: Column, parsed: Parsed, options: Options) 
     if count > max(2, (~np.isnan(parsed.values)).sum() / 4):
         remedy = "Check decimal=" if options.decimal else "Blank those cells"
         raise RecordError(f"{text}. {remedy}, or choose another column with columns=.")
-    table.log.warnings.append(f"{text}. Such cells are gaps in the record.")
+    table.log.warn(f"{text}. Such cells are gaps in the record.")
 
 
 def _apply_suffixes(
@@ -148,7 +153,7 @@ def _apply_suffixes(
         bad = is_bad(ending, options)
         what = f"{counted(rows.sum(), 'value')} of {column.name!r} marked {ending!r}"
         if bad is None:
-            table.log.warnings.append(
+            table.log.warn(
                 f"Dropped {what}, a mark of unknown meaning. To keep them, list only the marks "
                 "to drop: bad_flags=[...]."
             )
@@ -179,6 +184,7 @@ def _drop_codes(
         *column.missing,
         *_declared_codes(table.preamble),
     ]
+    _snap(values, [*declared, *_SHORT_CODES])
     codes = [code for code in dict.fromkeys(declared) if (values == code).any()]
     # Fill values such as 1e20, and the 1e-35 of MIKE.
     huge = (np.abs(values) > 1e9) | ((np.abs(values) < 1e-29) & (values != 0))
@@ -191,9 +197,9 @@ def _drop_codes(
         if verdict in ("code", "likely"):
             codes.append(code)
         if verdict == "likely":
-            table.log.warnings.append(f"{what} was taken as a code for a missing value.")
+            table.log.warn(f"{what} was taken as a code for a missing value.")
         elif verdict == "odd":
-            table.log.warnings.append(
+            table.log.warn(
                 f"{what} was kept, but may be a code for a missing value. "
                 f"If so, pass missing={{{quantity!r}: {code:.12g}}}."
             )
@@ -204,6 +210,15 @@ def _drop_codes(
             f"Dropped {counted(rows.sum(), 'missing value')} of {column.name!r}, written {shown}."
         )
         values[rows] = np.nan
+
+
+def _snap(values: FloatArray, codes: list[float]) -> None:
+    """Give a code back its exact value where 32 bits, or packing, have changed its last digits."""
+    known = np.unique(codes)
+    nearest = known[np.searchsorted((known[1:] + known[:-1]) / 2, values)]
+    close = np.abs(values - nearest) <= 4 * np.finfo(np.float32).eps * np.abs(nearest)
+    close &= (values != np.rint(values)) | (np.abs(values) > 2**24)  # whole numbers are exact
+    values[close] = nearest[close]
 
 
 def _judge(code: float, size: float, count: int, rest: FloatArray, quantity: str) -> str:
@@ -225,19 +240,6 @@ def _judge(code: float, size: float, count: int, rest: FloatArray, quantity: str
         # A single 9.99 m may be the storm of the record, and losing it would be unsafe.
         return "likely" if heaped or code < 0 or code >= 99 else "odd"
     return "odd" if heaped and beyond > 0 else "real"
-
-
-def _turn(table: Table, column: Column, values: FloatArray) -> None:
-    negative = (values < 0) & (values >= -180)
-    if len(np.unique(values[negative])) > 1 and np.nanmax(values) <= 180:
-        values[negative] += 360
-        table.log.notes.append(f"{column.name!r} runs from -180 to 180; it now runs to 360.")
-    heading = fold(f"{column.name} {column.unit}")
-    towards = re.search(r"towards?\b|going to|\(to\)", heading)
-    if towards or re.fullmatch(TOWARDS, key(column.meaning or column.name)):
-        within = (values >= 0) & (values <= 360)
-        values[within] = (values[within] + 180) % 360
-        table.log.notes.append(f"{column.name!r} is where waves go to; it was turned by 180°.")
 
 
 def _impossible(values: FloatArray, quantity: str) -> BoolArray:
@@ -272,5 +274,6 @@ def _check_scale(
             f"Read in {unit} ({said if stated else 'no unit is stated'}), {name!r} runs from "
             f"{known.min():g} to {known.max():g} {SI[quantity]}, which is not likely for "
             f"{quantity}. Give its unit, one of {quoted(UNITS[quantity])}: "
-            f"units={{{quantity!r}: ...}}."
+            f"units={{{quantity!r}: ...}}. If it is something else, leave it out: "
+            f"columns={{{quantity!r}: None}}."
         )
