@@ -9,9 +9,18 @@ from types import MappingProxyType
 
 import numpy as np
 
+from bwprob.models._curves import (
+    WEIR,
+    Curve,
+    breaking_curve,
+    checked_freeboard,
+    curve_of,
+    discharge,
+    freeboard,
+    with_overflow,
+)
 from bwprob.models._formula import Range, formula
 from bwprob.models._numerics import (
-    G,
     Real,
     deep_length,
     floored,
@@ -51,7 +60,6 @@ TOLERABLE = MappingProxyType(
     }
 )
 
-_WEIR = 0.54 * G**0.5
 _RUBBLE = "EurOtop (2018), eq. 6.5"
 _DIKE = "EurOtop (2018), eq. 5.10 and 5.11"
 _WALL = "EurOtop (2018), eq. 7.1, 7.5, 7.7, 7.8, 7.14 and 7.15"
@@ -97,49 +105,6 @@ _ON_RUBBLE = {
     "crest with a model test.",
 }
 
-# Every formula here is a curve q = top exp(-(Rc / reach)^power), or the lower of two.
-_Curve = tuple[Real, Real]
-
-
-def _curve(Hs: Real, a: Real, b: Real, gamma: Real) -> _Curve:
-    """The discharge at Rc = 0 and the freeboard over which it decays."""
-    Hs = np.maximum(Hs, 0.0)
-    # A coefficient that is sampled below zero passes no water.
-    return np.maximum(a, 0.0) * G**0.5 * (Hs * np.sqrt(Hs)), floored(gamma / floored(b) * Hs)
-
-
-def _breaking(Hs: Real, Tm10: Real, cot_alpha: Real, a: Real, b: Real, gamma: Real) -> _Curve:
-    xi = surf_similarity(Hs, Tm10, cot_alpha)
-    return _curve(Hs, a * np.sqrt(cot_alpha) * xi, b, gamma * xi)
-
-
-def _waves(curve: _Curve, Rc: Real, power: Real) -> Real:
-    top, reach = curve
-    return top * np.exp(-((np.maximum(Rc, 0.0) / reach) ** power))
-
-
-def _with_overflow(q: Real, Rc: Real) -> Real:
-    return q + _WEIR * np.maximum(-Rc, 0.0) ** 1.5 if np.any(Rc < 0) else q
-
-
-def _freeboard(curve: _Curve, q: Real, power: Real) -> Real:
-    top, reach = curve
-    Rc = reach * np.maximum(np.log(top / q), 0.0) ** (1 / power)
-    return Rc - np.cbrt(np.maximum(q - top, 0.0) / _WEIR) ** 2 if np.any(q > top) else Rc
-
-
-def _answer(Rc: Real, q: Real, submerged: bool) -> Real:
-    if np.any(q == 0):
-        raise ValueError("No freeboard stops all overtopping. Ask for a discharge q above 0.")
-    if not submerged and np.any(Rc < 0):
-        first = np.broadcast_to(q, np.shape(Rc))[np.asarray(Rc < 0)].flat[0]
-        raise ValueError(
-            f"No freeboard Rc >= 0 lets q = {first:g} m3/s/m pass: these waves give less even at "
-            "Rc = 0. Check that q is in m3/s/m, not litres, or pass submerged=True for the level "
-            "of a crest under water."
-        )
-    return keep_nan(Rc, np.sqrt(q))
-
 
 @formula(source="EurOtop (2018), eq. 5.20", unit="m3/s/m")
 def overflow(Rc: Real) -> Real:
@@ -150,7 +115,7 @@ def overflow(Rc: Real) -> Real:
     >>> print(overflow(Rc=-0.5).round(3))
     0.598
     """
-    q: Real = _WEIR * np.maximum(-Rc, 0.0) ** 1.5
+    q: Real = WEIR * np.maximum(-Rc, 0.0) ** 1.5
     return q
 
 
@@ -175,7 +140,7 @@ def eurotop_rubble(
     >>> print(eurotop_rubble(Hs=4, Rc=5, gamma_f=0.4).round(5))
     0.00131
     """
-    return _with_overflow(_waves(_curve(Hs, a, b, gamma_f * gamma_beta), Rc, 1.3), Rc)
+    return with_overflow(discharge(curve_of(Hs, a, b, gamma_f * gamma_beta), Rc, 1.3), Rc)
 
 
 @formula(source=_RUBBLE, unit="m", valid={**_FOUND, **_RUBBLE_RANGES}, advice=_ON_RUBBLE)
@@ -201,7 +166,9 @@ def eurotop_rubble_freeboard(
     >>> print(eurotop_rubble_freeboard(Hs=3, q=0.005, gamma_f=0.4).round(3))
     3.043
     """
-    return _answer(_freeboard(_curve(Hs, a, b, gamma_f * gamma_beta), q, 1.3), q, submerged)
+    return checked_freeboard(
+        freeboard(curve_of(Hs, a, b, gamma_f * gamma_beta), q, 1.3), q, submerged
+    )
 
 
 @formula(source=_DIKE, unit="m3/s/m", valid={**_DRY, "cot_alpha": (2.0, np.inf)}, advice=_ON_A_DIKE)
@@ -232,9 +199,9 @@ def eurotop_dike(
     0.00753
     """
     gamma = gamma_f * gamma_beta
-    breaking = _breaking(Hs, Tm10, cot_alpha, a1 * gamma_b, b1, gamma * gamma_b * gamma_v)
-    q = np.minimum(_waves(breaking, Rc, 1.3), _waves(_curve(Hs, a, b, gamma), Rc, 1.3))
-    return _with_overflow(q, Rc)
+    breaking = breaking_curve(Hs, Tm10, cot_alpha, a1 * gamma_b, b1, gamma * gamma_b * gamma_v)
+    q = np.minimum(discharge(breaking, Rc, 1.3), discharge(curve_of(Hs, a, b, gamma), Rc, 1.3))
+    return with_overflow(q, Rc)
 
 
 @formula(source=_DIKE, unit="m", valid={**_FOUND, "cot_alpha": (2.0, np.inf)}, advice=_ON_A_DIKE)
@@ -262,9 +229,9 @@ def eurotop_dike_freeboard(
     4.04
     """
     gamma = gamma_f * gamma_beta
-    breaking = _breaking(Hs, Tm10, cot_alpha, a1 * gamma_b, b1, gamma * gamma_b * gamma_v)
-    Rc = np.minimum(_freeboard(breaking, q, 1.3), _freeboard(_curve(Hs, a, b, gamma), q, 1.3))
-    return _answer(Rc, q, submerged)
+    breaking = breaking_curve(Hs, Tm10, cot_alpha, a1 * gamma_b, b1, gamma * gamma_b * gamma_v)
+    Rc = np.minimum(freeboard(breaking, q, 1.3), freeboard(curve_of(Hs, a, b, gamma), q, 1.3))
+    return checked_freeboard(Rc, q, submerged)
 
 
 @formula(source=_RUBBLE_2007, unit="m3/s/m", valid=_DRY)
@@ -280,7 +247,7 @@ def eurotop2007_rubble(
     >>> print(eurotop2007_rubble(Hs=4, Rc=5, gamma_f=0.46).round(5))
     0.00428
     """
-    return _with_overflow(_waves(_curve(Hs, a, b, gamma_f * gamma_beta), Rc, 1), Rc)
+    return with_overflow(discharge(curve_of(Hs, a, b, gamma_f * gamma_beta), Rc, 1), Rc)
 
 
 @formula(source=_RUBBLE_2007, unit="m", valid=_FOUND)
@@ -301,7 +268,9 @@ def eurotop2007_rubble_freeboard(
     >>> print(eurotop2007_rubble_freeboard(Hs=4, q=0.005, gamma_f=0.46).round(2))
     4.89
     """
-    return _answer(_freeboard(_curve(Hs, a, b, gamma_f * gamma_beta), q, 1), q, submerged)
+    return checked_freeboard(
+        freeboard(curve_of(Hs, a, b, gamma_f * gamma_beta), q, 1), q, submerged
+    )
 
 
 @formula(source=_TAW, unit="m3/s/m", valid={**_DRY, **_TAW_RANGES}, advice=_BEYOND_TAW)
@@ -331,9 +300,9 @@ def taw_dike(
     0.00728
     """
     gamma = gamma_f * gamma_beta
-    breaking = _breaking(Hs, Tm10, cot_alpha, a1 * gamma_b, b1, gamma * gamma_b * gamma_v)
-    q = np.minimum(_waves(breaking, Rc, 1), _waves(_curve(Hs, a, b, gamma), Rc, 1))
-    return _with_overflow(q, Rc)
+    breaking = breaking_curve(Hs, Tm10, cot_alpha, a1 * gamma_b, b1, gamma * gamma_b * gamma_v)
+    q = np.minimum(discharge(breaking, Rc, 1), discharge(curve_of(Hs, a, b, gamma), Rc, 1))
+    return with_overflow(q, Rc)
 
 
 @formula(source=_TAW, unit="m", valid={**_FOUND, **_TAW_RANGES}, advice=_BEYOND_TAW)
@@ -361,18 +330,18 @@ def taw_dike_freeboard(
     4.11
     """
     gamma = gamma_f * gamma_beta
-    breaking = _breaking(Hs, Tm10, cot_alpha, a1 * gamma_b, b1, gamma * gamma_b * gamma_v)
-    Rc = np.minimum(_freeboard(breaking, q, 1), _freeboard(_curve(Hs, a, b, gamma), q, 1))
-    return _answer(Rc, q, submerged)
+    breaking = breaking_curve(Hs, Tm10, cot_alpha, a1 * gamma_b, b1, gamma * gamma_b * gamma_v)
+    Rc = np.minimum(freeboard(breaking, q, 1), freeboard(curve_of(Hs, a, b, gamma), q, 1))
+    return checked_freeboard(Rc, q, submerged)
 
 
-def _very_shallow(Hs: Real, xi: Real, gamma: Real, c: Real) -> tuple[_Curve, _Curve]:
+def _very_shallow(Hs: Real, xi: Real, gamma: Real, c: Real) -> tuple[Curve, Curve]:
     """The curve of non-breaking waves, and its blend with that of eq. 27, which rules from 7 on."""
     w = np.clip((xi - 5) / 2, 0.0, 1.0)
     # A blend of the logarithms of two such curves is a third.
     a = np.exp((1 - w) * np.log(0.2) + w * (c * np.log(10)))
     b = (1 - w) * 2.6 + w / (0.33 + 0.022 * np.maximum(xi, 7.0))
-    return _curve(Hs, 0.2, 2.6, gamma), _curve(Hs, a, b, gamma)
+    return curve_of(Hs, 0.2, 2.6, gamma), curve_of(Hs, a, b, gamma)
 
 
 def _by_xi(xi: Real, breaking: Real, surging: Real, blend: Real) -> Real:
@@ -408,8 +377,11 @@ def taw_shallow(
     0.00289
     """
     xi, gamma = surf_similarity(Hs, Tm10, cot_alpha), gamma_f * gamma_beta
-    curves = _breaking(Hs, Tm10, cot_alpha, 0.067, 4.75, gamma), *_very_shallow(Hs, xi, gamma, c)
-    return _with_overflow(_by_xi(xi, *(_waves(curve, Rc, 1) for curve in curves)), Rc)
+    curves = (
+        breaking_curve(Hs, Tm10, cot_alpha, 0.067, 4.75, gamma),
+        *_very_shallow(Hs, xi, gamma, c),
+    )
+    return with_overflow(_by_xi(xi, *(discharge(curve, Rc, 1) for curve in curves)), Rc)
 
 
 @formula(source=_SHALLOW, unit="m", valid={**_FOUND, **_STEEPNESS}, unconfirmed=_SEEN_ONCE)
@@ -432,8 +404,13 @@ def taw_shallow_freeboard(
     3.04
     """
     xi, gamma = surf_similarity(Hs, Tm10, cot_alpha), gamma_f * gamma_beta
-    curves = _breaking(Hs, Tm10, cot_alpha, 0.067, 4.75, gamma), *_very_shallow(Hs, xi, gamma, c)
-    return _answer(_by_xi(xi, *(_freeboard(curve, q, 1) for curve in curves)), q, submerged)
+    curves = (
+        breaking_curve(Hs, Tm10, cot_alpha, 0.067, 4.75, gamma),
+        *_very_shallow(Hs, xi, gamma, c),
+    )
+    return checked_freeboard(
+        _by_xi(xi, *(freeboard(curve, q, 1) for curve in curves)), q, submerged
+    )
 
 
 def _regime(
@@ -490,12 +467,12 @@ def eurotop_vertical(
     0.1012
     """
     Hs = wet(Hs, h)
-    deep = _waves(_curve(Hs, a_deep, b_deep, 1.0), Rc, 1.3)
-    calm = _waves(_curve(Hs, a_shallow, b_shallow, 1.0), Rc, 1)
+    deep = discharge(curve_of(Hs, a_deep, b_deep, 1.0), Rc, 1.3)
+    calm = discharge(curve_of(Hs, a_shallow, b_shallow, 1.0), Rc, 1)
     impulse, R = _impulse(Tm10, h, d), Rc / floored(Hs)
-    low = _waves(_curve(Hs, a_low * impulse, 2.2, 1.0), Rc, 1) * (R < 1.35)
-    high = _curve(Hs, a_high * impulse, 1.0, 1.0)[0] / np.maximum(R, 1.35) ** 3
-    return _with_overflow(_regime(Hs, Tm10, h, d, deep, calm, np.maximum(low, high)), Rc)
+    low = discharge(curve_of(Hs, a_low * impulse, 2.2, 1.0), Rc, 1) * (R < 1.35)
+    high = curve_of(Hs, a_high * impulse, 1.0, 1.0)[0] / np.maximum(R, 1.35) ** 3
+    return with_overflow(_regime(Hs, Tm10, h, d, deep, calm, np.maximum(low, high)), Rc)
 
 
 @formula(source=_WALL, unit="m", valid={**_FOUND, **_MOUND})
@@ -522,10 +499,10 @@ def eurotop_vertical_freeboard(
     6.8
     """
     Hs = np.maximum(wet(Hs, h), 0.0)
-    deep = _freeboard(_curve(Hs, a_deep, b_deep, 1.0), q, 1.3)
-    calm = _freeboard(_curve(Hs, a_shallow, b_shallow, 1.0), q, 1)
+    deep = freeboard(curve_of(Hs, a_deep, b_deep, 1.0), q, 1.3)
+    calm = freeboard(curve_of(Hs, a_shallow, b_shallow, 1.0), q, 1)
     impulse = _impulse(Tm10, h, d)
-    low = np.minimum(_freeboard(_curve(Hs, a_low * impulse, 2.2, 1.0), q, 1), 1.35 * Hs)
-    R = np.cbrt(_curve(Hs, a_high * impulse, 1.0, 1.0)[0] / q)
+    low = np.minimum(freeboard(curve_of(Hs, a_low * impulse, 2.2, 1.0), q, 1), 1.35 * Hs)
+    R = np.cbrt(curve_of(Hs, a_high * impulse, 1.0, 1.0)[0] / q)
     impulsive = keep_nan(np.where(R > 1.35, R * Hs, low), R, low)
-    return _answer(_regime(Hs, Tm10, h, d, deep, calm, impulsive), q, submerged)
+    return checked_freeboard(_regime(Hs, Tm10, h, d, deep, calm, impulsive), q, submerged)
