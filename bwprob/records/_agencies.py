@@ -47,6 +47,7 @@ class Agency:
     # What they leave unsaid.
     columns: Mapping[Place, Known] = field(default_factory=dict)
     value_named_by: str = ""  # in the preamble, the name of the one column of values
+    value_in_si: bool = False  # that column is in m, s or degrees
     codes: tuple[Codes, ...] = ()
     utc_offset: float | None = None  # its customary clock, in hours
     clocks: Mapping[str, float] = field(default_factory=dict)  # abbreviations as it means them
@@ -70,8 +71,9 @@ AQUO = Scale(
 )
 # F, R and L are 1 after a failed flat-line, rate or limit test. NOAA has judged verified values.
 _COOPS_CAUTION = "A real surge can fail NOAA's limit test. To keep such values, pass bad_flags=[]."
-_COOPS_TEST = Scale(bad="1", caution=_COOPS_CAUTION)
-_COOPS_TESTS = Scale(bad=r"\d+(,\d)*,1(,\d)*", caution=_COOPS_CAUTION)  # after a count of outliers
+_COOPS_TEST = Scale(bad="1", fair="0", caution=_COOPS_CAUTION)
+# In JSON they share a field, after a count of outlying samples.
+_COOPS_TESTS = Scale(bad=r"\d+(,\d)*,1(,\d)*", fair=r"\d+(,0)*", caution=_COOPS_CAUTION)
 _SMHI = Scale(bad="r", fair="[gyo]")  # red; green, yellow and orange (unchecked)
 _MEANS = "The levels are means over a month or a year: they hold no tide and no storm surge."
 
@@ -286,5 +288,6 @@ AGENCIES = (
         preamble=r"(?m)^#\s*unit\s*:\s*(water|wave|wind)",
         columns={0: Known("time")},
         value_named_by=r"(?m)^#\s*unit\s*:\s*(\S+)",
+        value_in_si=True,
     ),
 )

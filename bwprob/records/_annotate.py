@@ -9,7 +9,7 @@ from bwprob.records._agencies import AGENCIES, Agency, Codes, Place
 from bwprob.records._names import fold, key, meaning_of, quantity_of
 from bwprob.records._numbers import is_gap, read_numbers
 from bwprob.records._table import Column, Flag, Options, Table, counted, text_of, where
-from bwprob.records._units import is_unit
+from bwprob.records._units import SI, is_unit
 from bwprob.records._zones import fixed
 
 _STANDARD_NAME = r"\b(?:sea|air|wind|water|surface)(?:_[a-z]+){2,}"
@@ -67,6 +67,8 @@ def _name_columns(agency: Agency, table: Table, preamble: str) -> None:
     if agency.value_named_by and (found := re.search(agency.value_named_by, preamble)):
         for column in _columns(table, "value|column2"):
             column.meaning = found[1]
+            if agency.value_in_si and (quantity := quantity_of(column.meaning)):
+                column.unit = SI[quantity]
 
 
 def _set_clock(agency: Agency, table: Table, preamble: str) -> None:

@@ -164,7 +164,11 @@ def _layout(lines: list[str], separator: str, rows: dict[int, tuple[int, list[st
         prose = separator == " " and (number not in above[-4:] or any(map(str.isdigit, heading)))
         # "yyyy mm dd hh" under a column of dates is their format.
         pattern = usual >= 0 and separator == " " and {"yyyy", "mm", "dd"} <= set(heading)
-        if _signature(heading) is None and len(heading) > 1 and not prose and not pattern:
+        # A first row whose value is a gap has no number, and may well hold known words.
+        is_row = _signature(heading) is not None or (
+            0 <= usual < len(heading) and is_date(heading[usual])
+        )
+        if not is_row and len(heading) > 1 and not prose and not pattern:
             names = _fit(lines[number], heading, separator, list(body.values()), width)
             is_units = sum(map(is_unit, heading)) >= max(_known(heading), 1)
             options.append((bool(names), not is_units, min(_known(heading), 3), number, names))

@@ -62,8 +62,9 @@ _RANKS = {
         "apd",  # NDBC computes it as the root of m0 / m2
     ),
     "Tm10": (
-        "te|v?tm10|tmm10?|t0m1|tmin10|mwp|(mean)?(wave)?energy(wave)?period(te)?"
+        "v?tm10|tmm10?|t0m1|tmin10|(mean)?(wave)?energy(wave)?period(te)?"
         "|.*inversefrequencymoment|((mean|spectral)?(wave)?period)tm10",
+        "te|mwp",
     ),
     "direction": (
         f"({_MEAN_DIRECTION})((coming)?from)?",

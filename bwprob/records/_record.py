@@ -48,22 +48,56 @@ def read_record(
 ) -> pd.DataFrame:
     """Read files of waves or water levels, as they were downloaded, as one record.
 
-    The result has a sorted, unique UTC index and columns among ``Hs`` (m), ``Tp`` and ``Tm`` (s),
-    ``direction`` (degrees, coming from) and ``level`` (m). Gaps are NaN. Its ``attrs`` hold
-    ``notes`` (what was decided and dropped), ``warnings``, ``files`` and ``timezone_assumed``.
+    Most files need no keyword. Where one is ambiguous, the error names the keyword to pass.
 
-    Most files need no keyword. Where one is ambiguous, the ``RecordError`` names the keyword:
+    Parameters
+    ----------
+    path_or_paths : path, or list of paths
+        The files. A pattern such as ``"46035h*.txt"`` names several.
+    columns : dict, optional
+        The file's name for a quantity or for ``"time"``, as ``{"Hs": "swh"}``. ``None`` leaves a
+        quantity out.
+    timezone : str, float or tzinfo, optional
+        The clock of files that state none, as ``"UTC+10"`` or ``"Europe/Madrid"``.
+    units : dict, optional
+        The unit of a quantity in the file, as ``{"level": "cm"}``. For ``"direction"``,
+        ``"deg from"``, ``"deg to"`` and ``"deg cartesian"`` also say which way it points.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        How to read 01/02/2020.
+    decimal : {".", ","}, optional
+        The decimal mark, which settles how to read 1,234.
+    missing : float, list or dict, optional
+        More numbers that stand for a gap, as ``[-9.99]`` or ``{"Hs": 0}``.
+    bad_flags : list, optional
+        The quality codes to drop, in place of the usual ones.
+    select : dict, optional
+        One of several series, as ``{"station_id": "M2"}``.
+    point : tuple of float, optional
+        The latitude and longitude to read in a grid.
+    sheet : str or list of str, optional
+        One or several sheets of a workbook.
 
-    - ``columns``: the file's name for a quantity or for ``"time"``, as ``{"Hs": "swh"}``;
-      ``None`` leaves a quantity out.
-    - ``timezone``: the clock of files that state none, as ``"UTC+10"`` or ``"Europe/Madrid"``.
-    - ``units``: as ``{"level": "cm"}``.
-    - ``date_order`` and ``decimal``: how to read 01/02/2020 and 1,234.
-    - ``missing``: more numbers that stand for a gap, as ``[-9.99]`` or ``{"Hs": 0}``.
-    - ``bad_flags``: the quality codes to drop, in place of the usual ones.
-    - ``select``: one of several series, as ``{"station_id": "M2"}``.
-    - ``point``: ``(latitude, longitude)`` in a grid.
-    - ``sheet``: one or several sheets of a workbook.
+    Returns
+    -------
+    pandas.DataFrame
+        It has a sorted, unique UTC index, and columns among ``Hs`` (m), ``Tp``, ``Tm``, ``Tz``
+        and ``Tm10`` (s), ``direction`` (degrees, coming from) and ``level`` (m). Gaps are NaN.
+        Its ``attrs`` hold ``notes`` (what was decided and dropped), ``warnings``, ``files``,
+        ``timezone_assumed``, and ``Tm_from`` (the period for which ``Tm`` only stands in, if any).
+
+    Raises
+    ------
+    RecordError
+        If a file is no record, is damaged, or can be read in more than one way.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import bwprob as bw
+    >>> _ = Path("buoy.csv").write_text("Time (UTC+1);Hm0 (cm)\\n2020-01-13 05:00;152\\n")
+    >>> record = bw.read_record("buoy.csv")
+    >>> str(record.index[0]), record["Hs"].tolist()
+    ('2020-01-13 04:00:00+00:00', [1.52])
     """
     options = options_of(
         columns=columns,

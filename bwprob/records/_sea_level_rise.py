@@ -70,8 +70,45 @@ def read_sea_level_rise(
     is the calendar year ``start``. The life variable ``sea_level_score``, a standard normal score,
     keeps each life on one quantile of the projection; setting it to 0 gives the median.
 
-    The rise is above the mean sea level of 1995 to 2014. If the study's depths and levels are
-    those of another year, give that year as ``baseline``. Years after the table's last are refused.
+    Parameters
+    ----------
+    path : path
+        The tool's workbook, or its sheet of totals saved as CSV.
+    scenario : str
+        The scenario, as ``"ssp245"`` or ``"SSP2-4.5"``.
+    start : int
+        The calendar year of the first year of the life. Years after the table's last are refused.
+    confidence : {"medium", "low"}
+        ``"low"`` takes the projections that include less certain ice-sheet processes.
+    baseline : int, optional
+        The year of the study's depths and levels. Without it, the rise is above the mean sea
+        level of 1995 to 2014.
+
+    Returns
+    -------
+    type
+        A class to list among the bases of a study.
+
+    Raises
+    ------
+    RecordError
+        If the file has no such table, scenario or year.
+
+    Examples
+    --------
+    The numbers of this table are invented.
+
+    >>> from pathlib import Path
+    >>> import bwprob as bw
+    >>> rows = ["scenario,quantile,2050,2100", "ssp245,50,0.2,0.6", "ssp245,95,0.3,0.9"]
+    >>> _ = Path("rise.csv").write_text("\\n".join(rows))
+    >>> rise = bw.read_sea_level_rise("rise.csv", "ssp245", start=2050)
+    >>> class Quay(rise, bw.Study):
+    ...     @bw.limit_state
+    ...     def flooding(self, x):
+    ...         return 0.9 - x.sea_level_rise
+    >>> round(Quay().form(year=51).pf, 3)  # in 2100
+    0.05
     """
     from bwprob.distributions import Normal
     from bwprob.model import Mode, derived

@@ -211,16 +211,16 @@ def refuse_several_series(
     groups = pd.Series(values[present]).groupby(times[present])
     counts, conflicts = groups.size(), int((groups.max() > groups.min()).sum())
     places = [c for c in others if re.fullmatch(_COORDINATE, key(c.name))]
-    labels = [c for c in others if c not in places]
     if not conflicts:
         return
+    labels = [c for c in others if c not in places] if conflicts > max(2, len(counts) / 4) else []
     for columns in (places, *([c] for c in labels[:50])):
         cells = {column.name: distinct(column.cells[present])[0] for column in columns}
         keys = pd.DataFrame(cells)
         series = len(keys.drop_duplicates()) if columns else 0
         # A label has a value for each series, where a measurement has many.
         apart = 1 < series <= counts.max() and not keys.assign(_=times[present]).duplicated().any()
-        if apart and (columns is places or conflicts > max(2, len(counts) / 4)):
+        if apart:
             first = {c.name: text_of(c.cells[present][0]) for c in columns}
             raise RecordError(
                 f"The table holds {series} series, which differ in {quoted(first)}. "

@@ -25,7 +25,7 @@ _GAPS = (9999.0, -9999.0)  # the second fills the last line of a year of days
 
 def is_uhslc(data: bytes) -> bool:
     """Whether a text starts with the header of such a file."""
-    return bool(_HEADER.match(data[:200].decode("ascii", "replace").lstrip()))
+    return bool(_HEADER.match(_text(data[:400]).lstrip()))
 
 
 def read_uhslc(data: bytes, log: Log) -> Iterator[Table]:
@@ -34,7 +34,7 @@ def read_uhslc(data: bytes, log: Log) -> Iterator[Table]:
     texts: list[str] = []
     faulty = []
     ahead, offset, unit, daily = 0, 0, "mm", False
-    for number, line in enumerate(data.decode("ascii", "replace").split("\n"), 1):
+    for number, line in enumerate(_text(data).split("\n"), 1):
         found = _HOURLY.fullmatch(line) or _DAILY.fullmatch(line)
         if found and _FIELDS.fullmatch(found.groups()[-1]):
             *date, text = found.groups()
@@ -79,6 +79,10 @@ def read_uhslc(data: bytes, log: Log) -> Iterator[Table]:
         log.warn("The levels are daily means: they hold no tide, and only part of a storm surge.")
         table.keep(times.astype("datetime64[Y]").astype(int) + 1970 == years)
     yield table
+
+
+def _text(data: bytes) -> str:
+    return data.decode("utf-8", "replace").replace("\xa0", " ")
 
 
 def _seconds_ahead(header: re.Match[str]) -> int:

@@ -223,3 +223,9 @@ def test_a_large_file_that_is_no_record_is_refused_from_its_start(
 def test_a_large_record_may_start_with_other_parameters(read, small, pack):
     text = "time,parameter,value\n" + "2020-01-02 03:00,wind,5\n" * 2000 + "2020-01-02 03:00,Hs,2\n"
     assert_values(read(pack(text.encode())), Hs=[2])
+
+
+def test_a_first_row_without_a_value_is_not_taken_for_the_header(read):
+    header = "GROOTHEID_OMSCHRIJVING;GROOTHEID_CODE;EENHEID_CODE;WAARNEMINGDATUM;NUMERIEKEWAARDE\n"
+    rows = [f"Waterhoogte;WATHTE;cm;0{i}-11-2021;{v}\n" for i, v in enumerate(["", 5, 6], 1)]
+    assert_values(read(header + "".join(rows)), level=[GAP, 0.05, 0.06])

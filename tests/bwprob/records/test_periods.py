@@ -50,6 +50,6 @@ def test_arguments_for_Tm_hold_for_the_other_mean_periods(read):
 
 
 def test_a_second_period_that_is_unclear_does_not_stop_the_record(read):
-    record = read(table("Tz", "Te", "Tm10"))
+    record = read(table("Tz", "T0m1", "Tm10"))
     assert_values(record, Hs=[1], Tz=[5])
     assert "Tm10 was left out" in said(record)
