@@ -98,7 +98,10 @@ AGENCIES = (
     Agency(
         name="NOAA CO-OPS",
         has=("waterlevel", "sigma"),
-        codes=(Codes("f|r|l", _COOPS_TEST, only_where=("quality", "p")),),
+        codes=(
+            Codes("f|r|l", _COOPS_TEST, only_where=("quality", "p")),
+            Codes("flags", _COOPS_TESTS, only_where=("quality|qc", "p")),
+        ),
         feet_or_metres=True,
     ),
     Agency(
@@ -254,6 +257,11 @@ AGENCIES = (
         name="MET Norway's wave model",
         has=("hs", "thq"),
         columns={"thq|pdir": Known(convention="probably to"), "tmp": Known("Tm10")},
+    ),
+    Agency(
+        name="WAVEWATCH III",
+        has=("hs", "dir", "dp", "fp|t0[12]|t0m1"),
+        columns={"dir": Known("mean direction")},
     ),
     # Directions are Cartesian unless the run says SET NAUTICAL, which its table does not show.
     Agency(

@@ -86,7 +86,9 @@ def read_json(data: bytes, log: Log) -> Table:
     if not tables:
         begins = " ".join(data[:120].decode("utf-8", "replace").split())
         raise NoRecord(f"The JSON holds no table of values. It begins {begins!r}.")
-    if len(tables) > 1 and any(other[0] == tables[0][0] for other in tables[1:]):
+    if "frequency" in tables[0][0] and not _has_heights(tables[0][0]):
+        raise NoRecord("The JSON holds only wave spectra. Download the wave heights and periods.")
+    if any(other[0] == tables[0][0] for other in tables[1:]):
         raise RecordError("The JSON holds several series alike. Save each as a file of its own.")
     table = table_of(tables[0], log)
     table.lines = None if table.lines is None else table.lines - 1

@@ -104,8 +104,9 @@ _OTHER_THING = re.compile(
     r"|min(imum)?|std|sd|stdev|sigma|error|err|spread|qc|q|flags?|quality|qartod|status|count"
     r"|predicted|predictions?|astronomical|astro|astronomica|pred|dm|uncertainty|ratio|trend"
     r"|units?|name|source|method|tz cd|(mean|average|rms|highest) (wave )?height"
-    r"|sea(?! (level|surface|water))|pres(sure|ion|sion|sao|sione)?(?! (sensor|gauge|transducer))"
-    r"|atmospheric|barometric|air|luchtdruk|depth|bathymetry|floor|bed|bottom|profundidade?"
+    r"|sea(?! (level|surface|water))|pres(s|sure|ion|sion|sao|sione)?(?! (sensor|gauge|transducer))"
+    r"|atm|atmospheric|barometric|m?slp|air|luchtdruk|depth|bathymetry|floor|bed|bottom"
+    r"|profundidade?"
     r"|profondeur|diepte|altitude|temp|temperatur[ae]|salinity|speed|velocity|battery|voltage)\b"
 )
 # In "height above sea level", the sea is only what something else is measured from.

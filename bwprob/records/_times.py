@@ -9,7 +9,7 @@ import pandas as pd
 
 from bwprob.core import FloatArray, RecordError, quoted
 from bwprob.records._layout import no_times
-from bwprob.records._names import fold, is_time, key, same, time_part
+from bwprob.records._names import fold, is_time, key, recognise, same, time_part
 from bwprob.records._numbers import is_gap, read_numbers
 from bwprob.records._stamps import (
     NAT,
@@ -22,7 +22,13 @@ from bwprob.records._stamps import (
     read_stamps,
 )
 from bwprob.records._table import Column, Log, Options, Table, distinct, sample, to_cells
-from bwprob.records._zones import hours_of, zone_in, zone_in_heading, zone_in_preamble
+from bwprob.records._zones import (
+    hours_of,
+    zone_in,
+    zone_in_heading,
+    zone_in_preamble,
+    zone_in_values,
+)
 
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
 _HOURS = re.compile(r"\d{1,6}(\.0*)?|\d\d?[.,]\d+")
@@ -335,4 +341,5 @@ def stated_zone(
             return stamps.times - _seconds(offsets.astype(float)), UTC
         return stamps.times, "a zone of several meanings"
     headings = " ".join(f"{column.name} {column.unit}" for column in used)
-    return stamps.times, table.zone or zone_in_heading(headings) or zone_in_preamble(table.preamble)
+    zone = table.zone or zone_in_heading(headings) or zone_in_preamble(table.preamble)
+    return stamps.times, zone or zone_in_values(list(filter(recognise, table.names)))

@@ -20,6 +20,7 @@ _HOURS = {
     **{"wib": 7.0, "wita": 8.0, "hkt": 8.0, "sgt": 8.0, "myt": 8.0, "pht": 8.0, "pkt": 5.0},
     **{"acdt": 10.5, "chst": 10.0, "fjt": 12.0, "msk": 3.0, "trt": 3.0, "irst": 3.5, "sast": 2.0},
     **{"brt": -3.0, "brst": -2.0, "clt": -4.0, "clst": -3.0, "uyt": -3.0, "ndt": -2.5},
+    **{"npt": 5.75, "mmt": 6.5},
 }
 # These are words too, so they count only where a zone is expected.
 _ALSO_WORDS = {"wit": 9.0, "ict": 7.0, "west": 1.0, "wat": 1.0, "cat": 2.0, "eat": 3.0}
@@ -38,6 +39,7 @@ _SPELT = {
     "western indonesian?(?= time)": "WIB",
     "beijing(?= time)|北京时间": "UTC+8",
 }
+_OF_TIMES = "times?|dates?|timestamps?|horas?|fechas?|heures?|waktu|zeit|tijd(en)?"
 _AREAS = ("Africa", "America", "Asia", "Atlantic", "Australia", "Europe", "Indian", "Pacific")
 _OFFSET = r"([+-]) ?(\d{1,2})(?::?(\d\d)|(\.\d+))?"
 
@@ -114,6 +116,14 @@ def zone_in_heading(heading: str) -> tzinfo | str | None:
     return next((p for p in places[:6] if any(_named(f"{area}/{p}") for area in _AREAS)), None)
 
 
+def zone_in_values(names: list[str]) -> tzinfo | None:
+    """The zone in the names of the values, as in "Level (m) WIB", if it can be nothing else."""
+    found = re.findall(rf"(?<![A-Za-z])([A-Z]{{3,4}}(?![A-Za-z])(?:{_OFFSET})?)", " ".join(names))
+    words = {match[0].lower() for match in found} - {"met", "wet", *_ALSO_WORDS}
+    offsets = {hours for word in words if (hours := hours_of(word)) is not None}
+    return fixed(offsets.pop()) if len(offsets) == 1 else None
+
+
 def _abbreviated(text: str) -> str:
     for spelt, short in _SPELT.items():
         text = re.sub(rf"(?i)({spelt})( time)?", f" {short} time", text)
@@ -130,7 +140,7 @@ def zone_in_preamble(preamble: str) -> tzinfo | str | None:
                 return zone_in(f"+{found[1]}")
             return zone_in(found[1]) or found[1]
     for line in lines:
-        about_times = re.search(r"(?i)\b(times?|dates?|timestamps?|horas?|fechas?|heures?)\b", line)
+        about_times = re.search(rf"(?i)\b({_OF_TIMES})\b", line)
         # The hour of the download says nothing about the clock of the data.
         about_file = re.search(r"(?i)\d:\d\d:|\d{4}|creat|generat|export|download|print", line)
         # Only capitals count, since "met", "est" and "tu" are words as well.

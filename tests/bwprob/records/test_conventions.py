@@ -99,7 +99,7 @@ def test_a_zone_in_the_name_of_the_times_holds(read, heading, hour):
 
 
 @pytest.mark.parametrize(
-    "heading", ["Time (NPT)", "Time (LT)", "Jakarta time", "Fiji Standard Time"]
+    "heading", ["Time (PGT)", "Time (LT)", "Jakarta time", "Fiji Standard Time"]
 )
 def test_an_unknown_zone_in_the_name_of_the_times_is_a_doubt(read, heading):
     text = f"{heading},Hs\n2020-01-02 12:00,1\n"
@@ -118,6 +118,7 @@ def test_other_capitals_are_no_zone(read, heading):
         "Sea level pressure",
         "mean_sea_level_pressure",
         "Sea level (hPa)",
+        "Sea-level press.",
         "level [mbar]",
         "Presión a nivel del mar",
         "Depth at sea level",
@@ -172,3 +173,13 @@ def test_a_question_shows_names_in_their_own_letters(read, encoding, name):
     with pytest.raises(bw.RecordError, match=name):
         read(text)
     assert_values(read(text, columns={"Hs": name}), Hs=[1.2])
+
+
+def test_a_zone_may_stand_in_the_name_of_the_values(read):
+    assert times(read("time,Water level (m) WIB\n2020-01-02 12:00,1\n")) == ["2020-01-02 05:00"]
+    assert times(read("time,Water level (m) MET\n2020-01-02 12:00,1\n")) == ["2020-01-02 12:00"]
+
+
+def test_the_dir_of_wavewatch_is_the_mean_direction(read):
+    record = read("time,hs,t02,dp,dir\n2020-01-02 12:00,1,6,200,210\n")
+    assert_values(record, Hs=[1], Tz=[6], direction=[210])
