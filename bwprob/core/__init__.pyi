@@ -3,6 +3,7 @@ from ._arguments import (
     checked_count as checked_count,
     checked_cov as checked_cov,
     checked_seed as checked_seed,
+    checked_size as checked_size,
     generator as generator,
     is_number as is_number,
 )
@@ -20,7 +21,6 @@ from ._errors import (
     FORM_UNSUITED as FORM_UNSUITED,
     ModelError as ModelError,
     RecordError as RecordError,
-    ResultWarning as ResultWarning,
     StudyError as StudyError,
     quoted as quoted,
     suggestion as suggestion,
@@ -28,12 +28,16 @@ from ._errors import (
 from ._files import write_whole as write_whole
 from ._notices import (
     Notice as Notice,
+    ResultWarning as ResultWarning,
     announce as announce,
+    as_notice as as_notice,
+    by_kind as by_kind,
     collecting as collecting,
     prefixed as prefixed,
     unique as unique,
 )
 from ._parallel import Runner as Runner, RunOptions as RunOptions, running as running
+from ._pickling import Portable as Portable
 from ._plotting import (
     COLOURS as COLOURS,
     DASHES as DASHES,
@@ -48,4 +52,5 @@ from ._result import (
     jsonable as jsonable,
     to_error as to_error,
 )
+from ._threads import stop_if_abandoned as stop_if_abandoned
 from ._types import BoolArray as BoolArray, FloatArray as FloatArray, IntArray as IntArray

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-# By these words a report knows the warnings that bear only on FORM and SORM.
+# TEMPORARY: by these words as_notice knows the plain texts that bear only on FORM and SORM.
 FORM_ADVICE = "Use failure_probability()."
 FORM_UNSUITED = "FORM does not suit"
 
@@ -18,10 +18,6 @@ class ModelError(ValueError):
 
 class RecordError(ValueError):
     """A record cannot be read or fitted."""
-
-
-class ResultWarning(UserWarning):
-    """A result is doubtful. The same text is in the result's ``warnings``."""
 
 
 def quoted(names: Iterable[str]) -> str:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Literal, Self, TypeAlias, get_args
 
-from bwprob.core._errors import ResultWarning, StudyError, suggestion
+from bwprob.core._errors import FORM_ADVICE, FORM_UNSUITED, StudyError, suggestion
 
 Kind: TypeAlias = Literal["accuracy", "range", "input", "assumption", "method"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -48,6 +48,21 @@ class Notice(str):
         return type(self), (str(self), self.kind)
 
 
+def as_notice(text: object) -> Notice:
+    """A notice as it is. A plain text, such as a user's own warning, is a doubt on the number."""
+    if isinstance(text, Notice):
+        return text
+    # TEMPORARY, until every analysis gives notices: delete this test, and its two constants.
+    if str(text).endswith(FORM_ADVICE) or str(text).startswith(FORM_UNSUITED):
+        return Notice(str(text), "method")
+    return Notice(str(text), "accuracy")
+
+
+def by_kind(notices: Iterable[Notice]) -> list[Notice]:
+    """The notices in the order of ``KINDS``, which puts doubts on the number first."""
+    return sorted(notices, key=lambda notice: KINDS.index(notice.kind))
+
+
 def prefixed(prefix: str, notices: Iterable[Notice]) -> list[Notice]:
     """The notices, each of its own kind still, with ``prefix`` before the text."""
     return [Notice(f"{prefix}{notice}", notice.kind) for notice in notices]
@@ -61,9 +76,24 @@ def unique(*groups: Iterable[Notice]) -> tuple[Notice, ...]:
 _collected: ContextVar[list[Notice] | None] = ContextVar("bwprob_notices", default=None)
 
 
+class ResultWarning(UserWarning):
+    """A result is doubtful. The same text is in the result's ``warnings``."""
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*args)
+        # warnings.warn makes the instance before it applies any filter. So a report hears a
+        # section's own warning here, and need not touch the filters that all threads share.
+        if args and (collected := _collected.get()) is not None:
+            collected.append(as_notice(args[0]))
+
+
+def is_collecting() -> bool:
+    return _collected.get() is not None
+
+
 @contextmanager
 def collecting() -> Iterator[list[Notice]]:
-    """Gather what is announced in this thread or task, in place of issuing it."""
+    """Gather what is announced in this thread or task and by its workers, and do not issue it."""
     notices: list[Notice] = []
     token = _collected.set(notices)
     try:
@@ -75,7 +105,7 @@ def collecting() -> Iterator[list[Notice]]:
 def announce(notices: Iterable[Notice], stacklevel: int = 3) -> None:
     """Issue a result's notices, so that a script that reads only ``.pf`` still shows them."""
     if (collected := _collected.get()) is not None:
-        collected.extend(notices)
+        collected.extend(map(as_notice, notices))
         return
     for notice in notices:
         warnings.warn(ResultWarning(notice), stacklevel=stacklevel)

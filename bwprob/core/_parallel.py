@@ -8,16 +8,30 @@ from __future__ import annotations
 
 import copy
 import os
+import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from functools import lru_cache, partial
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
+from itertools import accumulate
 from typing import Any, TypeAlias, TypedDict, TypeVar
+from uuid import uuid4
 
 import numpy as np
 
-from bwprob.core._errors import StudyError, suggestion
+from bwprob.core._errors import ModelError, StudyError, suggestion
+from bwprob.core._notices import Notice, announce, collecting, is_collecting
+from bwprob.core._pickling import for_workers
+from bwprob.core._processes import (
+    end_spare_processes,
+    is_death,
+    marked_rows,
+    marks,
+    processes,
+    run_pickled,
+)
+from bwprob.core._threads import Threads, awaited, until
 from bwprob.core._types import FloatArray
 
 Task = TypeVar("Task")
@@ -66,28 +80,57 @@ class Runner:
         threads = min(self.workers or _processors(), len(tasks))
         if self.pointwise or (self.executor is None and (light or threads < 2)):
             yield from self._counted(map(work, tasks), len(tasks), label)
-        elif self.executor is not None:
-            yield from self._counted(_submit(self.executor, work, tasks), len(tasks), label)
+        elif self.executor is None:
+            with Threads(threads) as pool, closing(_submit(pool, work, tasks, 2 * threads)) as found:
+                yield from self._counted(found, len(tasks), label)
         else:
-            with ThreadPoolExecutor(threads) as pool:
-                answers = _submit(pool, work, tasks, ahead=2 * threads)
-                yield from self._counted(answers, len(tasks), label)
+            try:
+                with closing(_submit(self.executor, work, tasks)) as found:
+                    yield from self._counted(found, len(tasks), label)
+            except Exception as error:
+                if not is_death(error):
+                    raise
+                raise ModelError(
+                    f"A worker process died ({label}), with many points in hand. It crashed, ran "
+                    "out of memory or could not start. Run again with workers=1 and no executor: "
+                    "the same points are then evaluated in this process."
+                ) from error
 
     def spread(
-        self, work: Callable[[FloatArray], FloatArray], rows: FloatArray, label: str
+        self,
+        work: Callable[[FloatArray], FloatArray],
+        rows: FloatArray,
+        label: str,
+        columns: Sequence[str] = (),
     ) -> FloatArray:
-        """Slow work on each row, over processes if the user asked for workers."""
+        """Slow work on each row, over processes if the user asked for workers.
+
+        ``columns`` are the names of the inputs, for the error if a worker dies.
+        """
         executor = self.executor
         if not self.pointwise or len(rows) < 2 or (executor is None and (self.workers or 1) < 2):
             return work(rows)
-        if executor is None:
-            # Unlike the standard pool, loky does not run the user's script again in each process.
-            from loky import get_reusable_executor
-
-            executor = get_reusable_executor(self.workers)
-        blocks = np.array_split(rows, min(len(rows), 4 * (self.workers or 16)))
-        answers = self._counted(_submit(executor, work, blocks), len(blocks), label)
-        return np.concatenate(list(answers))
+        parts = np.array_split(rows, min(len(rows), 4 * (self.workers or 16)))
+        blocks = list(zip(accumulate(map(len, parts), initial=0), parts, strict=False))
+        answers: list[list[float]] = []
+        with marks(len(rows)) as path:
+            each = partial(marked_rows, work, path)
+            try:
+                with ExitStack() as stack:
+                    own = executor is None
+                    pool = stack.enter_context(processes(self.workers or 1)) if own else executor
+                    found = stack.enter_context(closing(_submit(pool, each, blocks, cancel=not own)))
+                    for answer in self._counted(found, len(blocks), label):
+                        answers.append(answer)
+            except Exception as error:
+                if not is_death(error):
+                    raise
+                suspects = rows[np.frombuffer(path.read_bytes(), dtype=bool)]
+                if len(suspects) > 1 and isinstance(error, BrokenExecutor):
+                    suspects = _fatal(work, suspects)
+                unanswered = parts[len(answers)]
+                raise _death(label, columns, suspects if len(suspects) else unanswered) from error
+        return np.concatenate(answers)
 
     def _counted(self, answers: Iterable[Answer], total: int, label: str) -> Iterator[Answer]:
         for done, answer in enumerate(answers, 1):
@@ -108,13 +151,22 @@ def running(options: RunOptions) -> Iterator[Runner]:
     np.empty(3_000_000)
     make = partial(Runner, workers=options.get("workers"), executor=options.get("executor"))
     progress = options.get("progress")
-    if callable(progress) or not progress:
-        yield make(progress=progress if callable(progress) else None)
-    else:
-        from bwprob.core._progress import bars
+    try:
+        if callable(progress) or not progress:
+            yield make(progress=progress if callable(progress) else None)
+        else:
+            from bwprob.core._progress import bars
 
-        with bars() as show:
-            yield make(progress=show)
+            with bars() as show:
+                yield make(progress=show)
+    except KeyboardInterrupt:
+        end_spare_processes()
+        raise
+    except MemoryError as error:
+        raise StudyError(
+            f"This call needs more memory than the machine has. {error}".strip().rstrip(".")
+            + ". Ask for fewer points, as with a smaller n."
+        ) from error
 
 
 def _processors() -> int:
@@ -123,41 +175,79 @@ def _processors() -> int:
 
 
 def _submit(
-    executor: Any, work: Callable[[Task], Answer], tasks: Iterable[Task], ahead: int = 256
-) -> Iterator[Answer]:
-    """Keep ``ahead`` tasks in flight, and cancel them on an error or an interrupt."""
-    submit = partial(executor.submit, work)
-    if not isinstance(executor, ThreadPoolExecutor):
-        import cloudpickle
+    executor: Any,
+    work: Callable[[Task], Answer],
+    tasks: Iterable[Task],
+    ahead: int = 256,
+    *,
+    cancel: bool = True,
+) -> Generator[Answer, None, None]:
+    """Keep ``ahead`` tasks in flight, and give them up on an error or an interrupt.
 
-        try:
-            payload = cloudpickle.dumps(work)
-        except Exception as error:
-            raise StudyError(
-                f"The study cannot be sent to the workers: {error}. Open files, locks and "
-                "connections inside its methods, or use threads."
-            ) from error
+    A pool that is about to be killed takes ``cancel=False``: loky stumbles over a cancelled task
+    while it kills its processes.
+    """
+    heard, ended = partial(_heard, work, is_collecting()), threading.Event()
+    if isinstance(executor, Threads | ThreadPoolExecutor):
+        submit = partial(executor.submit, until, ended, heard)
+    else:
         options = {"pure": False} if hasattr(executor, "scheduler_info") else {}
-        submit = partial(executor.submit, _run, payload, **options)
+        submit = partial(executor.submit, run_pickled, for_workers(heard), uuid4().hex, **options)
     pending: deque[Any] = deque()
+
+    def first() -> Any:
+        answer, notices = awaited(pending[0])
+        pending.popleft()
+        announce(notices)
+        return answer
+
     try:
         for task in tasks:
             pending.append(submit(task))
             if len(pending) >= ahead:
-                yield pending.popleft().result()
+                yield first()
         while pending:
-            yield pending.popleft().result()
+            yield first()
     finally:
-        for future in pending:
+        ended.set()
+        for future in pending if cancel else ():
             future.cancel()
 
 
-@lru_cache(maxsize=1)
-def _unpacked(payload: bytes) -> Any:
-    import cloudpickle
+def _heard(
+    work: Callable[[Task], Answer], collect: bool, task: Task
+) -> tuple[Answer, list[Notice]]:
+    """A task's notices travel with its answer, so that a report has them in the tasks' order."""
+    if not collect:
+        return work(task), []
+    with collecting() as notices:
+        return work(task), notices
 
-    return cloudpickle.loads(payload)
+
+def _fatal(work: Callable[[FloatArray], FloatArray], rows: FloatArray) -> FloatArray:
+    """The first of the rows that kills a process of its own, or all of them if none does.
+
+    A pool ends all its workers when one dies, so each of them leaves a suspect.
+    """
+    for row in rows[:, None]:
+        try:
+            with processes(1) as pool:
+                list(_submit(pool, work, [row], cancel=False))
+        except BrokenExecutor:
+            return np.asarray(row)
+        except (StudyError, ModelError):
+            continue  # a fault too, but not the one that ended the run
+    return rows
 
 
-def _run(payload: bytes, task: object) -> Any:
-    return _unpacked(payload)(task)
+def _death(label: str, columns: Sequence[str], rows: FloatArray) -> ModelError:
+    names = columns or [f"input {j + 1}" for j in range(rows.shape[1])]
+    spans = (
+        f"{name} = {low:.6g}" + f" to {high:.6g}" * bool(low < high)
+        for name, low, high in zip(names, rows.min(axis=0), rows.max(axis=0), strict=True)
+    )
+    among = f"one of {len(rows):,} points with " * (len(rows) > 1)
+    return ModelError(
+        f"A worker process died in {label!r} (at {among}{', '.join(spans)}). It crashed, ran out "
+        "of memory or was killed. Mend the method, or bound its inputs with low= and high=."
+    )

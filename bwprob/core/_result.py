@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bwprob.core._notices import Notice
+from bwprob.core._notices import Notice, as_notice
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,6 +80,7 @@ class Result(ABC):
         -------
         dict
             The public fields. A table is a list of rows, and infinity is the string "inf".
+            ``warning_kinds`` has the kind of each entry of ``warnings``.
 
         Examples
         --------
@@ -89,11 +90,13 @@ class Result(ABC):
         >>> fitted.to_dict()["family"]
         'gumbel'
         """
-        return {
+        data = {
             field.name: jsonable(getattr(self, field.name))
             for field in dataclasses.fields(self)
             if not field.name.startswith("_")
         }
+        kinds = [as_notice(text).kind for text in self.warnings]
+        return {"warnings": data["warnings"], "warning_kinds": kinds} | data
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         """The tables that a report shows, by caption."""
@@ -141,6 +144,8 @@ def jsonable(value: Any) -> Any:
         return None
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
+    if isinstance(value, Notice):
+        return str(value)
     if value is None or isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, Result):

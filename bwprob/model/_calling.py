@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from bwprob.core import FloatArray, ModelError, StudyError
+from bwprob.core import FloatArray, ModelError, StudyError, stop_if_abandoned
 from bwprob.model._declarations import Method
 from bwprob.model._values import UnknownQuantity, Values
 
@@ -33,6 +33,7 @@ def call(
     name: str, method: Method, owner: Any, read: Callable[[str], Any], has: Callable[[str], bool]
 ) -> Any:
     """One call of the method, with its answer as floats."""
+    stop_if_abandoned()
     if method.renames:
         x = Values(lambda key: read(method.outer(key)), lambda key: has(method.outer(key)))
     else:

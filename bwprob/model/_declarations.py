@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from types import MethodType
+from types import FunctionType, MethodType
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
 
 from bwprob.core import StudyError, is_number
@@ -104,6 +104,13 @@ class Method:
     initial: Parameter | Distribution = 0.0
     # Applied in turn to each name that the function reads: see Mode.using and Events.rename.
     renames: tuple[Rename, ...] = ()
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        """Tell pickle where the function is, now that this object has taken its place."""
+        function = self.function
+        home = getattr(function, "__qualname__", "").rpartition(".")[0]
+        if isinstance(function, FunctionType) and home == owner.__qualname__:
+            function.__qualname__ = f"{home}.{name}.function"
 
     def __get__(self, study: object, owner: type | None = None) -> Any:
         """Bind like a plain method, so that ``super().armour(x)`` works."""

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, Self
 
-from bwprob.core import StudyError, is_number, suggestion
+from bwprob.core import Portable, StudyError, is_number, suggestion
 from bwprob.distributions import Copula, Distribution, Foreign, Parameter, parameter, renamed
 from bwprob.model._declarations import Constant, Method, Quantity, rename_in
 
@@ -17,7 +17,7 @@ def is_quantity(value: object) -> bool:
     return declared or is_number(value) or Foreign.accepts(value)
 
 
-class Events:
+class Events(Portable):
     """Storms, days or years: events in each of which some variables are drawn anew.
 
     Parameters

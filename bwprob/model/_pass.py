@@ -188,7 +188,7 @@ class Pass:
         # Comparisons with NaN are false, so scalar code would take a branch and hide it.
         valid = ~np.isnan(rows).any(axis=1)
         out = np.full(len(rows), np.nan)
-        out[valid] = model.runner.spread(work, rows[valid], name)
+        out[valid] = model.runner.spread(work, rows[valid], name, (*arguments,))
         return out.reshape(shape)
 
     def nan_error(self, target: Target, *, counted: bool = True) -> ModelError:

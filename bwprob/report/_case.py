@@ -9,11 +9,11 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Self, Unpack
 
-from bwprob.core import SEED, RunOptions, StudyError, suggestion
+from bwprob.core import SEED, Portable, RunOptions, StudyError, suggestion
 from bwprob.study._study import Study
 
 
-class Case:
+class Case(Portable):
     """Variants of a study, such as upgrades or scenarios, that are reported side by side.
 
     A subclass gives ``variants``, and may add sections. A keyword overrides a quantity in every

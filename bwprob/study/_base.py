@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from bwprob.core import RunOptions, StudyError, is_number, running, suggestion
+from bwprob.core import Portable, RunOptions, StudyError, announce, is_number, running, suggestion
 from bwprob.distributions import Distribution, Foreign
 from bwprob.model import Constant, Declarations, Events, Method, Model, compile_model, resolve
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 R = TypeVar("R", bound="Result")
 
 
-class Declared:
+class Declared(Portable):
     """The part of ``Study`` that declares; the analyses are in its other bases."""
 
     _model: Model
@@ -37,24 +38,17 @@ class Declared:
 
     def replace(self, **overrides: Any) -> Self:
         """This study with some quantities, or a whole ``Events``, overridden."""
-        other = self._copy()
+        other = copy.copy(self)
         other._build((*self._layers, overrides))
         return other._with(evidence=self._model.evidence)
 
-    def _copy(self) -> Self:
-        other = object.__new__(type(self))
-        vars(other).update(vars(self))
-        return other
-
     def _with(self, **changes: Any) -> Self:
-        other = self._copy()
+        other = copy.copy(self)
         vars(other)["_model"] = dataclasses.replace(self._model, _memo={}, **changes)
         return other
 
     def _ask(self, run: RunOptions, analysis: Callable[[Model], R]) -> R:
         """Run an analysis of the model where the caller wants it, and issue its warnings."""
-        from bwprob.core import announce
-
         with running(run) as runner:
             result = analysis(self._model.on(runner))
         announce(result.warnings, stacklevel=4)

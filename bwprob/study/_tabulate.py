@@ -8,11 +8,18 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bwprob.core import StudyError, generator, is_number, suggestion
+from bwprob.core import StudyError, checked_size, generator, is_number, running, suggestion
 from bwprob.model import Model, Pass, checked_year
 
 
 def sample(model: Model, n: int, seed: int, year: float) -> pd.DataFrame:
+    # What varies is held twice: in the pass and in the table.
+    checked_size(n, 2 * len(model.names) - len(model.folded))
+    with running({}):
+        return _sample(model, n, seed, year)
+
+
+def _sample(model: Model, n: int, seed: int, year: float) -> pd.DataFrame:
     rng = generator(seed)
     scores = {}
     if model.evidence:
