@@ -7,7 +7,7 @@ import os
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from bwprob._version import __version__ as __version__
 
 # In a checkout, models/ and studies/ lie beside the package. os.path loads faster than pathlib.
 _root = os.path.dirname(os.path.dirname(__file__))  # noqa: PTH120
@@ -52,8 +52,8 @@ if TYPE_CHECKING:
         state,
     )
     from bwprob.records import read_record, read_sea_level_rise
-    from bwprob.report._case import Case
-    from bwprob.report._sections import ReportContext, section
+    from bwprob.report import ReportContext, section
+    from bwprob.study._case import Case
     from bwprob.study._study import Study
 
 _HOMES = {
@@ -65,8 +65,8 @@ _HOMES = {
     ),
     "lifetime._compare": "compare",
     "records": "read_record read_sea_level_rise",
-    "report._case": "Case",
-    "report._sections": "ReportContext section",
+    "study._case": "Case",
+    "report": "ReportContext section",
     "model._declarations": (
         "Constant Costs Input Quantity Repair all_of any_of derived limit_state state"
     ),

@@ -269,7 +269,8 @@ def formula(
                 if not any(inputs[k] is None and needed for k, needed in reads[key].items()):
                     values = limits[2](**inputs) if len(limits) == 3 else inputs[key]
                     heard[key] = (values, limits[0], limits[1])
-            used(name, source, heard, remedies)
+            told = {key: getattr(about, key) for key in ("summary", "equation", "unconfirmed")}
+            used(name, source, heard, remedies, told)
 
         @functools.wraps(function)
         def call(*args: Any, **kwargs: Any) -> Any:

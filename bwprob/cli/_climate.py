@@ -10,7 +10,7 @@ import click
 
 from bwprob.cli import _reading
 from bwprob.cli._terminal import command_line, destination, finish, say, say_table
-from bwprob.core import RecordError, quoted
+from bwprob.core import Notice, RecordError, collecting, quoted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,9 +46,7 @@ def climate(
     """
     from bwprob.climate import StormFit
     from bwprob.records import read_record
-    from bwprob.report._climate import by_file, climate_report, record_table
-    from bwprob.report._document import Table, heard
-    from bwprob.report._write import save
+    from bwprob.report import Table, by_file, climate_report, record_table, save
 
     stem = re.sub(r"[^\w-]+", "", Path(files[0]).name.partition(".")[0]) or "record"
     path = destination(out, f"{stem}-climate.html", as_json=as_json)
@@ -59,7 +57,7 @@ def climate(
     choices = _reading.given({"threshold": threshold, "separation": separation, "family": family})
     options = _reading.words({"column": column, **choices, **reading})
     command = command_line("climate", *files, *options, *["--annual-maxima"] * annual_maxima)
-    with heard() as doubts, _reading.asking_for_options():
+    with collecting() as doubts, _reading.asking_for_options():
         record = read_record(files, **_reading.given(reading))
         if not as_json:
             for note in by_file(record.attrs["notes"]):
@@ -69,7 +67,7 @@ def climate(
         fit = _fit(record, column, annual_maxima, choices)
         report = climate_report(record, fit, command)
     report.warn(doubts)
-    report.sources = {_reading.as_options(text): "" for text in report.sources}
+    report.sources = {Notice(_reading.as_options(text), text.kind): "" for text in report.sources}
     if path:
         save(report, path)
     unit = f" ({fit.unit})" if fit.unit else ""

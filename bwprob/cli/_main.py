@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from bwprob import __version__
+from bwprob._version import __version__
 from bwprob.cli._climate import climate
 from bwprob.cli._formulas import formulas
 from bwprob.cli._new import new

@@ -13,7 +13,7 @@ import click
 
 from bwprob.cli import _reading
 from bwprob.cli._terminal import command_line, say
-from bwprob.core import RecordError, StudyError, quoted
+from bwprob.core import RecordError, StudyError, collecting, quoted
 
 # The name of the class must not hide what the file imports.
 _IMPORTED = ("RockArmour", "Overtopping", "Path")
@@ -67,9 +67,8 @@ def _sea(records: tuple[str, ...], reading: dict[str, Any], study: Path) -> dict
     """What the template needs to know of a record. It is fitted now, so that the study runs."""
     from bwprob.climate import fit_storms
     from bwprob.records import paths_of, read_record
-    from bwprob.report._document import heard
 
-    with heard(), _reading.asking_for_options():
+    with collecting(), _reading.asking_for_options():
         record = read_record(records, **reading)
         if "Hs" not in record:
             raise RecordError(

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from bwprob.cli._terminal import command_line, destination, finish, prints_to_stderr
-from bwprob.core import StudyError
+from bwprob.core import StudyError, collecting
+
+if TYPE_CHECKING:
+    from bwprob.report import LifetimeMethod
 
 
 @click.command("run")
@@ -24,6 +27,12 @@ from bwprob.core import StudyError
 @click.option("--years", type=int, metavar="N", help="Years to cover.  [default: the design life]")
 @click.option("--seed", type=int, default=0, metavar="N", help="Random seed.  [default: 0]")
 @click.option(
+    "--method",
+    type=click.Choice(["auto", "kernel", "simulation"]),
+    default="auto",
+    help="Of the lifetime analysis.  [default: auto]",
+)
+@click.option(
     "--out", metavar="FILE", help="The report: .html, .xlsx or .json.  [default: NAME.html]"
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
@@ -34,6 +43,7 @@ def run(
     settings: tuple[str, ...],
     years: int | None,
     seed: int,
+    method: LifetimeMethod,
     out: str | None,
     as_json: bool,
     workers: int | None,
@@ -46,21 +56,20 @@ def run(
     """
     from bwprob.cli._settings import overrides
     from bwprob.cli._source import Source
-    from bwprob.report._build import build
-    from bwprob.report._document import heard
-    from bwprob.report._write import save
+    from bwprob.report import build, save
 
     source, changes = Source.named(study), overrides(settings)
     path = destination(out, f"{source.stem}.html", as_json=as_json)
     words = [word for text in settings for word in ("--set", text)]
     words += [] if years is None else ["--years", str(years)]
+    words += [] if method == "auto" else ["--method", method]
     command = command_line("run", study, *words, "--seed", seed)
     with prints_to_stderr():
-        with heard() as early:
+        with collecting() as early:
             subject = source.load(changes)
         with _cluster(scheduler) as executor:
             options = {"progress": not as_json, "workers": workers, "executor": executor}
-            report = build(subject, years, seed, options, command)  # type: ignore[arg-type]
+            report = build(subject, years, seed, options, command, method=method)  # type: ignore[arg-type]
         report.warn(early)
         if path:
             save(report, path)

@@ -20,7 +20,7 @@ import click
 from bwprob.core import StudyError
 
 if TYPE_CHECKING:
-    from bwprob.report._document import Block, Report, Table
+    from bwprob.report import Block, Report, Table
 
 _PLAIN = {"\u0131": "i", "\u2013": "-", "\u2212": "-", "\u00b1": "+-", "\u00d7": "x"}
 
@@ -58,8 +58,7 @@ def prints_to_stderr() -> Iterator[None]:
 
 def destination(out: str | None, default: str, *, as_json: bool) -> Path | None:
     """Where the report goes. A name that the user did not choose replaces only a report."""
-    from bwprob.report._page import SIGNATURE
-    from bwprob.report._write import checked_path
+    from bwprob.report import SIGNATURE, checked_path
 
     if out is not None:
         return checked_path(out)
@@ -93,7 +92,7 @@ def say(text: str, *, indent: int = 2) -> None:
 
 
 def say_table(table: Table) -> None:
-    from bwprob.report._cells import cells
+    from bwprob.report import cells
 
     shown = cells(table)
     click.echo(f"\n{table.caption}")
@@ -107,10 +106,10 @@ def say_table(table: Table) -> None:
 
 def finish(report: Report, path: Path | None, blocks: Iterable[Block], *, as_json: bool) -> None:
     """Print the verdict or the JSON, and exit with 1 if a part of the report failed."""
-    from bwprob.report import _write
+    from bwprob.report import as_json as json_text
 
     if as_json:
-        click.echo(_write.as_json(report), nl=False)
+        click.echo(json_text(report), nl=False)
     else:
         _verdict(report, blocks)
         click.echo(f"\nReport: {path}")
@@ -119,7 +118,7 @@ def finish(report: Report, path: Path | None, blocks: Iterable[Block], *, as_jso
 
 
 def _verdict(report: Report, blocks: Iterable[Block]) -> None:
-    from bwprob.report._document import Table
+    from bwprob.report import Table
 
     subtitle = report.description.partition("\n\n")[0]
     say(f"{report.title}: {subtitle}" if subtitle else report.title)
@@ -133,10 +132,10 @@ def _verdict(report: Report, blocks: Iterable[Block]) -> None:
             say_table(block)
     if report.warnings or report.all_failures:
         click.echo()
-    for text, source in (*report.main_warnings.items(), *report.form_warnings.items()):
+    for text, source in (*report.main_warnings.items(), *report.method_warnings.items()):
         label = f"Warning ({source}):" if source else "Warning:"
         say(f"{click.style(label, fg='yellow')} {text}")
-    if report.form_warnings:
-        say("The verdict rests on neither FORM nor SORM. Go by the report's best estimates.")
+    if report.method_warnings:
+        say("The verdict rests on no approximation such as FORM. Go by the best estimates.")
     for text in report.all_failures:
         say(f"{click.style('Error:', fg='red')} {text}")

@@ -31,6 +31,7 @@ class Use:
     ranges: Mapping[str, tuple[FloatArray, float, float]]
     advice: Mapping[str, str] = field(default_factory=dict)  # what to do outside a range
     doubts: dict[Notice, BoolArray] = field(default_factory=dict)  # each with its points
+    about: Mapping[str, str] = field(default_factory=dict)  # what a report tells of the formula
 
 
 @dataclass
@@ -65,11 +66,12 @@ def used(
     source: str,
     ranges: Mapping[str, tuple[ArrayLike, float, float]],
     advice: Mapping[str, str] | None = None,
+    about: Mapping[str, str] | None = None,
 ) -> None:
     """Record a call. NaN among the values means that the range does not apply at that point."""
     if (audit := _listener.get()) is not None:
         arrays = {k: (np.asarray(v, dtype=float), lo, hi) for k, (v, lo, hi) in ranges.items()}
-        audit.uses.append(Use(formula, source, arrays, advice or {}))
+        audit.uses.append(Use(formula, source, arrays, advice or {}, about=about or {}))
 
 
 def remark(

@@ -81,7 +81,10 @@ class Runner:
         if self.pointwise or (self.executor is None and (light or threads < 2)):
             yield from self._counted(map(work, tasks), len(tasks), label)
         elif self.executor is None:
-            with Threads(threads) as pool, closing(_submit(pool, work, tasks, 2 * threads)) as found:
+            with (
+                Threads(threads) as pool,
+                closing(_submit(pool, work, tasks, 2 * threads)) as found,
+            ):
                 yield from self._counted(found, len(tasks), label)
         else:
             try:
@@ -119,7 +122,9 @@ class Runner:
                 with ExitStack() as stack:
                     own = executor is None
                     pool = stack.enter_context(processes(self.workers or 1)) if own else executor
-                    found = stack.enter_context(closing(_submit(pool, each, blocks, cancel=not own)))
+                    found = stack.enter_context(
+                        closing(_submit(pool, each, blocks, cancel=not own))
+                    )
                     for answer in self._counted(found, len(blocks), label):
                         answers.append(answer)
             except Exception as error:

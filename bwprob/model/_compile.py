@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from bwprob.core import StudyError, is_number, quoted, suggestion
+from bwprob.core import Notice, StudyError, is_number, quoted, suggestion
 from bwprob.distributions import Copula, Distribution
 from bwprob.model._checks import check
 from bwprob.model._declarations import Constant, Costs, Gate, Method, Repair
 from bwprob.model._events import Events, is_poisson
 from bwprob.model._model import Group, Model, Variable
 from bwprob.model._resolve import STRUCTURES, Conflict, Declarations, Entry, Rank, conflict_error
-from bwprob.model._trace import Trace
+from bwprob.model._trace import Trace, retrace
 
 TARGETS = ("design_life", "pf_max")
 
@@ -141,6 +141,7 @@ def _assemble(found: Declarations, entries: Mapping[str, Entry], owner: Any) -> 
         supplied=frozenset(names),
         units=described("unit"),
         labels=described("label"),
+        retrace=retrace,
         costs=next(iter(costs.values()), None),
         repairs=tuple(of(Repair).values()),
     )
@@ -219,7 +220,7 @@ def _missing_error(found: Declarations, names: list[str]) -> StudyError:
     )
 
 
-def _bypassed(found: Declarations, model: Model) -> Iterator[tuple[str, str]]:
+def _bypassed(found: Declarations, model: Model) -> Iterator[tuple[str, Notice]]:
     """Where a copied mode takes a quantity from the trunk that ignores the copy's own inputs."""
     for name, plain in model.aliases.items():
         entry = found.top(name)
@@ -229,17 +230,17 @@ def _bypassed(found: Declarations, model: Model) -> Iterator[tuple[str, str]]:
         for source in sorted(model.upstream(plain)):
             own = found.top(prefix + source)
             if own and own.rank > Rank.DEFAULT and own.expected is None:
-                yield (
-                    name,
+                text = (
                     f"{name} is taken from {plain}, which rests on {source} and not on "
                     f"{prefix}{source}. Give {name}, or copy the link that derives it with the "
-                    f"mode. If this is meant, write {name} = {plain!r}.",
+                    f"mode. If this is meant, write {name} = {plain!r}."
                 )
+                yield name, Notice(text, "input")
 
 
 def _doubts(
     found: Declarations, model: Model, trace: Trace, read: set[str]
-) -> Iterator[tuple[str | None, str]]:
+) -> Iterator[tuple[str | None, Notice]]:
     """Warnings about the declarations, each with the quantity that it concerns."""
     defaults = [name for name in model.names if (e := found.top(name)) and e.rank is Rank.DEFAULT]
     for name in filter(found.top, model.names):
@@ -249,30 +250,31 @@ def _doubts(
         if usual and name not in model.aliases and (middle < usual[0] or middle > usual[1]):
             expected = next(e.expected for e in reversed(found.stacks[name]) if e.expected)
             unit = f" {expected.unit}" if expected.unit and expected.unit != "-" else ""
-            yield (
-                name,
+            text = (
                 f"{name} = {middle:.4g} suggests a wrong unit: {expected.label or name} is "
-                f"usually between {usual[0]:g} and {usual[1]:g}{unit}. Check the value.",
+                f"usually between {usual[0]:g} and {usual[1]:g}{unit}. Check the value."
             )
+            yield name, Notice(text, "input")
         unread = name in (*model.constants, *model.variables) and name not in (*read, *TARGETS)
         if unread and entry.rank > Rank.DEFAULT:
             if any(item.expected for item in found.stacks[name]):
-                yield None, f"{name} is given, but nothing reads it. Remove it, or check the modes."
+                text = f"{name} is given, but nothing reads it. Remove it, or check the modes."
+                yield None, Notice(text, "input")
             elif close := get_close_matches(name, defaults, n=1, cutoff=0.75):
-                yield (
-                    close[0],
+                text = (
                     f"Nothing reads {name}, while {close[0]} keeps its default. "
-                    f"If you meant {close[0]}, correct the name.",
+                    f"If you meant {close[0]}, correct the name."
                 )
+                yield close[0], Notice(text, "input")
     for name in sorted(set(model.pointwise) - trace.broken - model.folded.keys()):
-        yield (
-            name,
+        text = (
             f"{name!r} takes one point at a time, which is right but slow. To vectorise it, use "
-            "np.where for if, np.maximum for max and np.sqrt for math.sqrt; or pass workers=.",
+            "np.where for if, np.maximum for max and np.sqrt for math.sqrt; or pass workers=."
         )
+        yield name, Notice(text, "input")
     for name, variable in model.variables.items():
         yield from ((name, t) for key, t in variable.law._unless_given if not model.has(key))
     for group_name, group in model.groups.items():
         members = [name for name, v in model.variables.items() if v.group == group_name]
-        for text in group.fit.warnings if group.fit is not None else ():
-            yield from ((name, text) for name in members)
+        for notice in group.fit.warnings if group.fit is not None else ():
+            yield from ((name, notice) for name in members)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from bwprob.core import Runner, StudyError, quoted, suggestion
+from bwprob.core import Notice, Runner, StudyError, quoted, suggestion
 from bwprob.distributions import Copula, Distribution, Parameter
 from bwprob.model._calling import Calling
 from bwprob.model._declarations import Costs, Gate, Method, Repair
@@ -52,6 +52,7 @@ class Model:
     supplied: frozenset[str]  # those, and the defaults that were dropped
     units: Mapping[str, str]
     labels: Mapping[str, str]
+    retrace: Callable[[Model, Collection[str]], Model]  # given by the compiler, for `varying`
     costs: Costs | None = None
     repairs: tuple[Repair, ...] = ()
     evidence: tuple[Evidence, ...] = ()
@@ -61,7 +62,7 @@ class Model:
     folded: Mapping[str, Any] = field(default_factory=dict)  # quantities that never vary
     scales: Mapping[str, float] = field(default_factory=dict)  # typical |Z|, to level gates
     audited: bool = False  # whether it calls a formula that has a tested range
-    notes: tuple[tuple[str | None, str], ...] = ()  # a warning, and the quantity that it is about
+    notes: tuple[tuple[str | None, Notice], ...] = ()  # each after the quantity that it is about
     runner: Runner = field(default_factory=Runner)
     _memo: dict[Any, Any] = field(default_factory=dict, repr=False)
 
@@ -172,7 +173,7 @@ class Model:
     def states_of(self, target: Target) -> tuple[str, ...]:
         return tuple(name for name in self.states if name in self.upstream(target))
 
-    def warnings(self, *targets: Target) -> tuple[str, ...]:
+    def warnings(self, *targets: Target) -> tuple[Notice, ...]:
         """What compiling found doubtful in the quantities that the targets rest on."""
         needed = frozenset().union(*map(self.upstream, targets))
         about = (text for name, text in self.notes if name is None or name in needed)
@@ -180,8 +181,6 @@ class Model:
 
     def varying(self, names: Collection[str]) -> Model:
         """This model, ready to take arrays for these constants, or for "year"."""
-        from bwprob.model._trace import retrace
-
         for name in names:
             if name != "year" and name not in self.constants:
                 what = f"{name!r} is not a constant" if name in self.names else f"no {name!r}"
@@ -192,7 +191,7 @@ class Model:
         if not names:
             return self
         key = frozenset(names)
-        model: Model = self.remember(("varying", key), lambda: retrace(self, key))
+        model: Model = self.remember(("varying", key), lambda: self.retrace(self, key))
         return dataclasses.replace(model, runner=self.runner)
 
     def require_random(self, target: Target) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bwprob.core import ModelError, StudyError, listen, suggestion
+from bwprob.core import ModelError, Notice, StudyError, listen, suggestion
 from bwprob.model._calling import Calling, call, call_point, names_in_source, reader, spread_out
 from bwprob.model._declarations import Method
 from bwprob.model._model import Model
@@ -47,7 +47,7 @@ class Trace(Pass):
         self.absent = absent
         self.reads: dict[str, dict[str, None]] = {}
         self.calling: dict[str, Calling] = {}
-        self.remarks: list[tuple[str | None, str]] = []
+        self.remarks: list[tuple[str | None, Notice]] = []
         self.audited = False
         self.broken: set[str] = set()
         self.stack: list[str] = []

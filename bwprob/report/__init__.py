@@ -1,3 +1,11 @@
-"""From a study to a page, a workbook or JSON."""
+"""From a study to a page, a workbook or JSON.
+
+``__init__.pyi`` lists what is offered to the other folders. Each name loads on first use, so that
+a JSON report needs no matplotlib, and declaring a study needs no analysis.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 
 __all__: list[str] = []

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bwprob.core import ModelError, Result, StudyError, quoted
+from bwprob.core import ModelError, Notice, Result, StudyError, as_notice, collecting, quoted
 from bwprob.model import Model, Target
-from bwprob.report._document import Block, Figure, Report, Table, Text, heard, shown
+from bwprob.report._document import Block, Figure, Report, Table, Text, shown
+from bwprob.report._sections import LifetimeMethod
 
 if TYPE_CHECKING:
     from bwprob.lifetime._result import Lifetime
@@ -30,9 +31,17 @@ class Analyses:
     """
 
     def __init__(
-        self, report: Report, model: Model, years: int | None, seed: int, *, brief: bool
+        self,
+        report: Report,
+        model: Model,
+        years: int | None,
+        seed: int,
+        method: LifetimeMethod,
+        *,
+        brief: bool,
     ) -> None:
         self.report, self.model, self.seed, self.brief = report, model, seed, brief
+        self.method = method
         life = model.folded.get("design_life")
         self.design_life = None if life is None else int(life)
         self.years = years or self.design_life
@@ -50,6 +59,12 @@ class Analyses:
         # With no answer there is no report, so the errors of the main analysis are the caller's.
         if self.years or not self._in_one_draw(target):
             self._lifetime(life)
+        elif self.method != "auto":
+            text = (
+                f"The method {self.method!r} was not used: it is for the lifetime analysis, and "
+                f"{model.title} has no design_life. Give it one, or give the report its years."
+            )
+            report.warn([Notice(text, "input")])
         if self._in_one_draw(target):
             self._checked(target, methods, main=not self.years)
         report.add("Fault tree", self._fault_tree())
@@ -108,7 +123,7 @@ class Analyses:
         if progress := self.model.runner.progress:
             progress(what, 0, 1)
         try:
-            with heard() as issued:
+            with collecting() as issued:
                 result = analysis()
                 plain = result.to_dict()
         except Exception as error:
@@ -117,8 +132,8 @@ class Analyses:
             blocks.append(self.report.failed(what, error))
             return None
         about_inputs = self.model.warnings(*self.model.limit_states)
-        for text in (*result.warnings, *issued):
-            general = text in about_inputs or "outside its tested range" in text
+        for text in map(as_notice, (*result.warnings, *issued)):
+            general = text in about_inputs or text.kind == "range"
             self.report.warn([text], "" if general else what)
         for store, value in ((self.results, result), (self.report.data, plain)):
             (store.setdefault(keys[0], {}) if keys[1:] else store)[keys[-1]] = value
@@ -134,14 +149,15 @@ class Analyses:
 
         model = self.model
         if not self.years:
-            self.report.warn(
-                [
-                    f"{model.title} has no design_life, so the probability is that of one year. "
-                    "Give the study a design_life, or the report its years."
-                ]
+            text = (
+                f"{model.title} has no design_life, so the probability is that of one year. "
+                "Give the study a design_life, or the report its years."
             )
+            self.report.warn([Notice(text, "assumption")])
         cov = 0.05 if self._slow(self.target) else 0.01
-        analysis = partial(lifetime, model, self.years or 1, None, cov=cov, seed=self.seed)
+        analysis = partial(
+            lifetime, model, self.years or 1, None, cov=cov, method=self.method, seed=self.seed
+        )
         result = self._ask("The lifetime analysis", ("lifetime",), analysis, blocks, main=True)
         if result is None:
             return
@@ -188,6 +204,8 @@ class Analyses:
             analysis = partial(fault_tree, self.model, target, seed=self.seed, known=self._planes)
             tree = self._ask("The fault tree", ("fault_tree",), analysis, blocks)
             self._show("The fault tree", tree, blocks)
+            if blocks and isinstance(line := blocks[0], Text) and line.kind == "result":
+                blocks[0] = replace(line, text=f"{self.draw(target).capitalize()}, {line.text}")
             height = 0.8 + 0.65 * len(leaves)
             blocks = [replace(b, height=height) if isinstance(b, Figure) else b for b in blocks]
             text = (
@@ -195,6 +213,8 @@ class Analyses:
                 "it has failed when the whole has. Modes can fail together, so the shares may add "
                 "up to more than 1."
             )
+            if "lifetime" in self.results:
+                text += " The shares over the life, in the next section, can be different."
             blocks.append(Text(text, "help"))
         return blocks
 
@@ -291,17 +311,20 @@ class Analyses:
         n = 16384 if self.brief and not self._slow(name) else None
         indices = partial(sobol, self.model, name, n=n, seed=self.seed)
 
+        def doubts(found: SobolResult) -> int:
+            own = set(found.warnings) - set(self.model.warnings(name))
+            return sum(as_notice(text).kind == "accuracy" for text in own)
+
         def analysis() -> SobolResult:
             # A discharge spans many orders of magnitude, and a ratio is infinite in a calm sea.
             try:
                 plain = indices()
-            except ModelError as error:
-                if "no variance to share out" not in str(error):
-                    raise
+            except ModelError:  # a NaN stops the ranks too, but infinity does not
                 return indices(of="rank")
-            if self._slow(name) or not any("heavy tail" in text for text in plain.warnings):
+            if self._slow(name) or not doubts(plain):
                 return plain
-            return min(indices(of="rank"), plain, key=lambda found: len(found.warnings))
+            ranked = indices(of="rank")
+            return min(plain, ranked, key=lambda found: (doubts(found), widest_interval(found)))
 
         result = self._ask(what, ("sobol", name), analysis, blocks)
         if result is not None and widest_interval(result) < 1:  # the whole range of an index
@@ -309,8 +332,8 @@ class Analyses:
             blocks += [Text(line[0].upper() + line[1:], "result"), *rest]
             if result.of == "rank":
                 text = (
-                    f"A few extreme values would rule the variance of {name}, so these indices "
-                    "are those of its rank among the draws."
+                    f"These indices are those of the rank of {name} among the draws. Those of its "
+                    "value are too uncertain, as happens where a few extremes rule the variance."
                 )
                 blocks.append(Text(text, "help"))
         elif result is not None:

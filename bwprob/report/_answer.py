@@ -64,6 +64,8 @@ def answer(found: Analyses) -> Answer:
     if life:
         if pf_max is not None and life.target_year and verdict is not True:
             facts["Target exceeded"] = f"in year {life.target_year}"
+        if found.method != "auto":
+            facts["Method"] = f"{found.method}, as asked"
         if life.survived:
             facts["Has stood"] = " and ".join(life.survived)
         if life.repairs is not None:
@@ -107,9 +109,13 @@ def governing(found: Analyses) -> tuple[str | None, str]:
 
     if not own.get(mode := under(found.target)):
         return None, ""
+    span = found.draw(mode)
+    if life:
+        span = "over the life" if life.years == found.design_life else f"in {life.years} years"
+        span = "in one year" if life.years == 1 else span
     if life and not parallel:
-        return mode, f", with a share of {life.shares[mode]:.0%}"
-    return mode, f", {chance(own[mode], own[mode] / 50)} on its own"
+        return mode, f", with a share of {life.shares[mode]:.0%} {span}"
+    return mode, f", {chance(own[mode], own[mode] / 50)} on its own {span}"
 
 
 def _drivers(found: Analyses, mode: str) -> str:

@@ -4,55 +4,74 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, get_args
 
-from bwprob.core import ModelError, Runner, RunOptions, StudyError, checked_seed, running
+from bwprob.core import (
+    ModelError,
+    Runner,
+    RunOptions,
+    StudyError,
+    checked_seed,
+    running,
+    suggestion,
+)
 from bwprob.model import whole_years
 from bwprob.report import _inputs
 from bwprob.report._analyses import Analyses
 from bwprob.report._answer import answer
-from bwprob.report._case import Case
 from bwprob.report._comparison import add_comparison
 from bwprob.report._document import Block, Report, Text
 from bwprob.report._own import add_sections, check_sections
 from bwprob.report._repeats import say_once
-from bwprob.report._sections import ReportContext, sections_of
-from bwprob.study._base import Declared
+from bwprob.report._sections import LifetimeMethod, ReportContext, sections_of
+from bwprob.report._subjects import CaseLike, StudyLike, Subject
 
 
 def build(
-    subject: Declared | Case,
+    subject: Subject,
     years: int | None,
     seed: int | None,
     run: RunOptions,
     command: str | None = None,
+    *,
+    method: LifetimeMethod = "auto",
 ) -> Report:
     """Run every analysis that applies. ``command`` is by default the call in Python."""
     seed = checked_seed(seed)
     years = None if years is None else whole_years(years)
-    for part in (subject, *(subject.studies.values() if isinstance(subject, Case) else ())):
+    if method not in (methods := get_args(LifetimeMethod)):
+        raise StudyError(f"A report has no method {method!r}. {suggestion(method, methods)}")
+    for part in (subject, *(() if isinstance(subject, StudyLike) else subject.studies.values())):
         check_sections(part)
     with running(run) as runner:
-        if isinstance(subject, Case):
-            report = _case_report(subject, years, seed, runner)
+        if isinstance(subject, StudyLike):
+            report, _ = _study_report(subject, years, seed, method, runner)
         else:
-            report, _ = _study_report(subject, years, seed, runner)
-    span = "" if years is None else f", years={years}"
-    call = command or f"{_as_python(subject)}.report(path{span}, seed={seed})"
-    for part in (report, *report.variants.values()):
-        part.command, part.seed = call, seed
+            report = _case_report(subject, years, seed, method, runner)
+    asked = "" if years is None else f", years={years}"
+    asked += "" if method == "auto" else f", method={method!r}"
+    call = command or f"{_as_python(subject)}.report(path{asked}, seed={seed})"
+    for chapter in (report, *report.variants.values()):
+        chapter.command, chapter.seed = call, seed
     return report
 
 
 def _study_report(
-    study: Declared, years: int | None, seed: int, runner: Runner, *, brief: bool = False
+    study: StudyLike,
+    years: int | None,
+    seed: int,
+    method: LifetimeMethod,
+    runner: Runner,
+    *,
+    brief: bool = False,
 ) -> tuple[Report, Analyses]:
     model = study._model.on(runner)
     report = Report(model.title, _description(study))
     given, settings = _inputs.inputs(study), _inputs.settings(study)
-    found = Analyses(report, model, years, seed, brief=brief)
+    found = Analyses(report, model, years, seed, method, brief=brief)
     report.data |= {
         "years": found.years,
+        "lifetime_method": method,
         "inputs": given,
         "settings": settings,
         "events": _inputs.events(model),
@@ -62,7 +81,7 @@ def _study_report(
     if model.limit_states or not sections_of(study):
         found.run()
         report.answer = answer(found)
-    context = ReportContext(found.years, seed, _options(runner), found.results)
+    context = ReportContext(found.years, seed, _options(runner), found.results, method)
     add_sections(report, study, context, found.results)
     report.add("Climate", _climate(report, study))
     blocks: list[Block] = []
@@ -73,13 +92,15 @@ def _study_report(
     return report, found
 
 
-def _case_report(case: Case, years: int | None, seed: int, runner: Runner) -> Report:
+def _case_report(
+    case: CaseLike, years: int | None, seed: int, method: LifetimeMethod, runner: Runner
+) -> Report:
     report = Report(type(case).__name__, _description(case))
     found = {}
     for name, study in case.studies.items():
         try:
             report.variants[name], found[name] = _study_report(
-                study, years, seed, runner, brief=True
+                study, years, seed, method, runner, brief=True
             )
         except (StudyError, ModelError) as error:
             raise type(error)(f"In the variant {name!r}: {error}") from error
@@ -87,19 +108,21 @@ def _case_report(case: Case, years: int | None, seed: int, runner: Runner) -> Re
     years = lives.pop() if len(lives) == 1 else None
     report.data |= {
         "years": years,
+        "lifetime_method": method,
         "inputs": {name: part.data["inputs"] for name, part in report.variants.items()},
     }
     add_comparison(report, found)
     results: dict[str, Any] = {name: part.results for name, part in found.items()}
     own: dict[str, Any] = {}
-    add_sections(report, case, ReportContext(years, seed, _options(runner), results), own)
+    context = ReportContext(years, seed, _options(runner), results, method)
+    add_sections(report, case, context, own)
     say_once(report.variants)
     return report
 
 
-def _as_python(subject: Declared | Case) -> str:
+def _as_python(subject: Subject) -> str:
     """The call that makes a study. Evidence stays tied to the overrides that came before it."""
-    if isinstance(subject, Case) or not subject._model.evidence:
+    if not isinstance(subject, StudyLike) or not subject._model.evidence:
         return repr(subject)
     model, done = subject._model, 0
     calls: list[tuple[str, dict[str, Any]]] = []
@@ -119,7 +142,7 @@ def _as_python(subject: Declared | Case) -> str:
     )
 
 
-def _climate(report: Report, study: Declared) -> Iterator[Block]:
+def _climate(report: Report, study: StudyLike) -> Iterator[Block]:
     fits = {name: g.fit for name, g in study._model.groups.items() if g.fit is not None}
     for name, fit in fits.items():
         from bwprob.report._climate import fit_blocks
@@ -138,8 +161,7 @@ def _options(runner: Runner) -> RunOptions:
 
 def _description(subject: object) -> str:
     """The docstring of the user's class, or of the nearest base that is a study too."""
-    kinds = (kind for kind in type(subject).__mro__ if issubclass(kind, Declared | Case))
-    ours = ("bwprob.study.", "bwprob.report.")
-    texts = (kind.__doc__ for kind in kinds if not kind.__module__.startswith(ours))
+    kinds = (kind for kind in type(subject).__mro__ if hasattr(kind, "report"))
+    texts = (kind.__doc__ for kind in kinds if not kind.__module__.startswith("bwprob.study."))
     paragraphs = inspect.cleandoc(next(filter(None, texts), "")).split("\n\n")
     return "\n\n".join(" ".join(part.split()) for part in paragraphs if ">>>" not in part)

@@ -61,7 +61,11 @@ def climate_report(record: pd.DataFrame, fit: Fit, command: str) -> Report:
     about: dict[str, Any] = {"files": files, "columns": table.frame.T.to_dict(), "notes": notes}
     report.data["record"] = about
     with report.attempt("The diagnostics", blocks):
-        report.data |= {key: value for key, value in fit.to_dict().items() if key != "warnings"}
+        report.data |= {
+            key: value
+            for key, value in fit.to_dict().items()
+            if key not in ("warnings", "warning_kinds")
+        }
         blocks += fit_blocks(fit, notes)
     report.add("The fit", blocks)
     if isinstance(fit, StormFit):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings as python_warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -11,8 +10,18 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import pandas as pd
 
-from bwprob import __version__
-from bwprob.core import FORM_ADVICE, FORM_UNSUITED, Result, ResultWarning, jsonable
+from bwprob._version import __version__
+from bwprob.core import (
+    ModelError,
+    Notice,
+    RecordError,
+    Result,
+    StudyError,
+    as_notice,
+    by_kind,
+    collecting,
+    jsonable,
+)
 from bwprob.model import one_per_formula
 
 if TYPE_CHECKING:
@@ -20,6 +29,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FORMAT = 1
+# By this the command line knows a page that it may replace.
+SIGNATURE = '<meta name="generator" content="bwprob'
+# A remedy for scripts, which a report has already taken.
+_TAKEN_ADVICE = " Use failure_probability()."
 _NUMBER = re.compile(r"\b\d[\d.,]*(e[+-]?\d+)?")
 
 
@@ -70,7 +83,7 @@ class Report:
     answer: Answer = field(default_factory=Answer)
     sections: list[Section] = field(default_factory=list)
     # Each warning, and the analysis that first gave it.
-    sources: dict[str, str] = field(default_factory=dict)
+    sources: dict[Notice, str] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
     data: dict[str, Any] = field(default_factory=dict)
     variants: dict[str, Report] = field(default_factory=dict)
@@ -80,43 +93,41 @@ class Report:
     def warn(self, texts: Iterable[str], source: str = "") -> None:
         source = source.removeprefix("The ")
         for text in texts:
-            self.sources.setdefault(text, source[:1].upper() + source[1:])
+            self.sources.setdefault(as_notice(text), source[:1].upper() + source[1:])
 
     @property
-    def warnings(self) -> dict[str, str]:
-        """Each warning once, with where it arose.
+    def warnings(self) -> dict[Notice, str]:
+        """Each warning once, with where it arose, in the order of their kinds.
 
         Of the variants' warnings that differ only in their numbers, the first stands for all.
         """
-        alike: dict[str, dict[str, str]] = {}
+        alike: dict[str, dict[str, Notice]] = {}
         for name, variant in self.variants.items():
             for text in variant.warnings:
                 alike.setdefault(_NUMBER.sub("", text), {}).setdefault(name, text)
-        own = (
-            text for text in one_per_formula([*self.sources]) if _NUMBER.sub("", text) not in alike
-        )
-        found = {text: self.sources[text] for text in own}
+        own = map(as_notice, one_per_formula([*self.sources]))
+        found = {text: self.sources[text] for text in own if _NUMBER.sub("", text) not in alike}
         for texts in alike.values():
             (first, text), *others = texts.items()
             if len(texts) == len(self.variants) and len(set(texts.values())) == 1:
                 found[text] = "All variants"
             else:
                 found[text] = first + f", and likewise {len(others)} more" * bool(others)
-        return found
+        return {text: found[text] for text in by_kind(found)}
 
     @property
-    def main_warnings(self) -> dict[str, str]:
-        """Those that bear on the answer, which rests on neither FORM nor SORM."""
-        return {text: where for text, where in self.warnings.items() if not _of_form(text)}
+    def main_warnings(self) -> dict[Notice, str]:
+        """Those that bear on the answer."""
+        return {text: where for text, where in self.warnings.items() if text.kind != "method"}
 
     @property
-    def form_warnings(self) -> dict[str, str]:
-        """The others, less the remedy that a report has already taken, and less SORM's echoes."""
+    def method_warnings(self) -> dict[str, str]:
+        """Those on an approximation beside the answer. Where SORM repeats FORM, FORM's stands."""
         found: dict[str, tuple[str, str]] = {}
         for text, where in self.warnings.items():
-            if _of_form(text):
-                kind = _NUMBER.sub("", text.replace("SORM", "FORM"))
-                found.setdefault(kind, (text.removesuffix(f" {FORM_ADVICE}"), where))
+            if text.kind == "method":
+                pattern = _NUMBER.sub("", text.replace("SORM", "FORM"))
+                found.setdefault(pattern, (text.removesuffix(_TAKEN_ADVICE), where))
         return dict(found.values())
 
     @property
@@ -134,9 +145,8 @@ class Report:
 
     def failed(self, what: str, error: Exception) -> Text:
         """Record that a part of the report failed, and give the note that stands in its place."""
-        kind = (
-            "" if type(error).__module__ == "bwprob.core._errors" else f"{type(error).__name__}: "
-        )
+        ours = isinstance(error, StudyError | ModelError | RecordError)
+        kind = "" if ours else f"{type(error).__name__}: "
         text = f"{what} failed, and is missing from this report. {kind}{error}"
         self.failures.append(text)
         return Text(text, "failed")
@@ -144,7 +154,7 @@ class Report:
     @contextmanager
     def attempt(self, what: str, blocks: list[Block], source: str = "") -> Iterator[None]:
         """Keep the warnings of a step; if it fails, leave a note among ``blocks`` and go on."""
-        with heard() as texts:
+        with collecting() as texts:
             try:
                 yield
             except Exception as error:
@@ -153,6 +163,7 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         answer = {"sentence": self.answer.sentence, "meets_target": self.answer.meets}
+        warnings = list(self.warnings)
         content = {
             "format": FORMAT,
             "study": self.title,
@@ -161,35 +172,14 @@ class Report:
             "seed": self.seed,
             "command": self.command,
             "answer": answer | {"facts": self.answer.facts},
-            "warnings": list(self.warnings),
+            "warnings": warnings,
+            "warning_kinds": [text.kind for text in warnings],
             "failures": self.all_failures,
             **self.data,
         }
         if self.variants:
             content["variants"] = {name: part.to_dict() for name, part in self.variants.items()}
         return jsonable(content)  # type: ignore[no-any-return]
-
-
-def _of_form(text: str) -> bool:
-    return text.endswith(FORM_ADVICE) or text.startswith(FORM_UNSUITED)
-
-
-@contextmanager
-def heard() -> Iterator[list[str]]:
-    """Collect the result warnings that are issued inside; other warnings pass."""
-    texts: list[str] = []
-    with python_warnings.catch_warnings():
-        python_warnings.simplefilter("always", ResultWarning)
-        show = python_warnings.showwarning
-
-        def collect(message: Warning | str, category: type[Warning], *rest: Any) -> None:
-            if issubclass(category, ResultWarning):
-                texts.append(str(message))
-            else:
-                show(message, category, *rest)
-
-        python_warnings.showwarning = collect  # type: ignore[assignment]
-        yield texts
 
 
 def shown(result: Result, caption: str = "") -> list[Block]:

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from bwprob.core import listen, range_text
-from bwprob.model import Model, Pass, Rank, resolve
+from bwprob.model import Model, Pass, Rank
 from bwprob.report._document import Block, Table, Text
-from bwprob.study._base import Declared
+from bwprob.report._subjects import StudyLike
 
 _TARGETS = {
     "design_life": ("years", "design life"),
@@ -22,10 +22,10 @@ _TARGETS = {
 }
 
 
-def inputs(study: Declared) -> dict[str, dict[str, Any]]:
+def inputs(study: StudyLike) -> dict[str, dict[str, Any]]:
     """Every constant and random variable, and where its value came from."""
     model = study._model
-    declarations = resolve(type(study), Declared, study._layers)
+    declarations = study._declarations()
     found = {}
     for name in model.names:
         if name in model.constants:
@@ -57,9 +57,9 @@ def inputs(study: Declared) -> dict[str, dict[str, Any]]:
     return found
 
 
-def settings(study: Declared) -> dict[str, bool | str]:
+def settings(study: StudyLike) -> dict[str, bool | str]:
     """The switches of a study and of its modes, which choose a formula or a branch."""
-    declarations = resolve(type(study), Declared, study._layers)
+    declarations = study._declarations()
     every = declarations.options | declarations.options_set
     return {name: value for name, value in every.items() if isinstance(value, bool | str)}
 
@@ -160,23 +160,17 @@ def _computed(model: Model) -> dict[str, dict[str, str | None]]:
 
 def formulas(model: Model) -> list[dict[str, Any]]:
     """The formulas that the study calls, heard in one pass near the median and in the tails."""
-    from bwprob.models import catalogue
-
     shift = np.zeros(1) if model.pointwise else np.array([0.0, 2.0, -2.0])
     points = Pass(dataclasses.replace(model, folded={}), dict.fromkeys(model.variables, shift))
     with listen() as audit:
         for name in model.methods:
             points[name]
-    known = catalogue()
     found = {}
     for use in audit.uses:
-        about = known.get(use.formula)
         found[use.formula] = {
             "name": use.formula,
             "source": use.source,
-            "summary": about.summary if about else "",
-            "equation": about.equation if about else "",
-            "unconfirmed": about.unconfirmed if about else "",
+            **{key: use.about.get(key, "") for key in ("summary", "equation", "unconfirmed")},
             "valid": {key: ends[1:] for key, ends in use.ranges.items()},
         }
     return list(found.values())

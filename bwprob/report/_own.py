@@ -13,9 +13,9 @@ from bwprob.report._document import Block, Figure, Report, Table, Text, shown
 from bwprob.report._sections import ReportContext, sections_of
 
 _TAKEN = frozenset(
-    """format study description version seed command answer warnings failures years inputs events
-    settings copulas climate formulas fault_tree limit_states variants comparison form sorm sobol
-    lifetime failure_probability monte_carlo importance_sampling
+    """format study description version seed command answer warnings warning_kinds failures years
+    lifetime_method inputs events settings copulas climate formulas fault_tree limit_states
+    variants comparison form sorm sobol lifetime failure_probability monte_carlo importance_sampling
     subset_simulation""".split()  # noqa: SIM905
 )
 

@@ -11,13 +11,11 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from bwprob import __version__
+from bwprob._version import __version__
+from bwprob.core import collecting
 from bwprob.report._cells import cells
-from bwprob.report._document import Block, Figure, Report, Table, heard
+from bwprob.report._document import SIGNATURE, Block, Figure, Report, Table
 from bwprob.report._svg import svg
-
-# By this the command line knows a page that it may replace.
-SIGNATURE = '<meta name="generator" content="bwprob'
 
 
 def page(report: Report) -> str:
@@ -31,7 +29,7 @@ def page(report: Report) -> str:
             return about | vars(cells(block))
         if isinstance(block, Figure):
             try:
-                with heard() as texts:
+                with collecting() as texts:
                     drawn = Markup(svg(block, f"f{count['figure'] + 1}"))
             except Exception as error:
                 name = f"The figure {block.caption!r}" if block.caption else "A figure"

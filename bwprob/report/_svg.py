@@ -1,39 +1,117 @@
-"""A figure as SVG that can stand inside a page."""
+"""A figure as SVG that can stand inside a page.
+
+Matplotlib's ``rcParams`` belong to the whole process, so none is changed here. What a page needs
+is set on the figure, and in a renderer of its own.
+"""
 
 from __future__ import annotations
 
 import io
 import re
-import warnings
+import threading
+from typing import Any
 
+import matplotlib
 import matplotlib.figure
-import matplotlib.style
+from matplotlib import font_manager
+from matplotlib.backends.backend_mixed import MixedModeRenderer
+from matplotlib.backends.backend_svg import FigureCanvasSVG, RendererSVG
+from matplotlib.colors import same_color
+from matplotlib.legend import Legend
+from matplotlib.text import Text
 
 from bwprob.core import SIZE, axes
 from bwprob.report._document import Figure
 
-# Text stays text. The layout is made for DejaVu Sans, which is wider than the page's own font.
-_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "bwprob", "font.size": 10.5}
+# The layout is made for DejaVu Sans at this many points, on a figure of the usual size.
+_FONT, _FONT_SIZE = "DejaVu Sans", 10.5
+_POINTS = 72  # in an inch, and the unit of SVG
+_IMAGE_DPI = 100
+# All figures share one parser of mathematics, such as the 10^-3 of an axis.
+_LAYOUT = threading.RLock()
+
+
+class _Renderer(RendererSVG):
+    """Writes text as text, for the browser to draw with its own fonts."""
+
+    def _draw_text_as_path(self, *args: Any, **kwargs: Any) -> None:
+        self._draw_text_as_text(*args, **kwargs)  # type: ignore[attr-defined]
+
+    def get_text_width_height_descent(
+        self, s: str, prop: font_manager.FontProperties, ismath: Any
+    ) -> tuple[float, float, float]:
+        """A letter that matplotlib's font lacks is measured as a wide one, without a warning."""
+        font = font_manager.get_font(font_manager.findfont(prop))
+        known = "".join(letter if font.get_char_index(ord(letter)) else "W" for letter in s)
+        with _LAYOUT:
+            return super().get_text_width_height_descent(known, prop, ismath)
+
+
+class _Canvas(FigureCanvasSVG):
+    def print_svg(self, filename: Any, **_: Any) -> None:  # type: ignore[override]
+        figure = self.figure
+        figure.dpi = _POINTS  # print_figure sets it back
+        width, height = figure.get_size_inches()
+        metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+        vector = _Renderer(
+            width * _POINTS, height * _POINTS, filename, image_dpi=_IMAGE_DPI, metadata=metadata
+        )
+        renderer: Any = MixedModeRenderer(figure, width, height, _IMAGE_DPI, vector)
+        figure.draw(renderer)
+        renderer.finalize()
 
 
 def svg(figure: Figure, prefix: str) -> str:
     """``prefix`` keeps this figure's ids apart from those of the others on the page."""
+    drawing = figure.drawing
+    drawn = drawing if isinstance(drawing, matplotlib.figure.Figure) else _drawn(figure)
     buffer = io.StringIO()
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has its own fonts
-        if isinstance(figure.drawing, matplotlib.figure.Figure):
-            canvas = figure.drawing
-        else:
-            size = SIZE[0], figure.height or SIZE[1]
-            canvas = matplotlib.figure.Figure(figsize=size, layout="constrained")
-            figure.drawing(axes(canvas.add_subplot()))
-        metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        canvas.savefig(buffer, format="svg", metadata=metadata)
+    with _LAYOUT:
+        own = drawn.canvas
+        try:
+            _Canvas(drawn).print_figure(
+                buffer,
+                format="svg",
+                dpi=_IMAGE_DPI,
+                facecolor="auto",
+                edgecolor="auto",
+                bbox_inches=False,  # type: ignore[arg-type]  # None would ask the user's settings
+            )
+        finally:
+            drawn.set_canvas(own)
     text = buffer.getvalue()
     text = re.sub(r"<style.*?</style>", "", text[text.index("<svg") :], count=1, flags=re.S)
+    ids: dict[str, int] = {}
+
+    def numbered(found: re.Match[str]) -> str:
+        """Matplotlib's own ids are random."""
+        return f"{found[1]}{prefix}-{ids.setdefault(found[2], len(ids))}"
 
     def inline(tag: re.Match[str]) -> str:
         kept = re.sub(r' xmlns(:\w+)?="[^"]*"', "", tag[0])
-        return re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{prefix}-", kept)
+        return re.sub(r'( id="|href="#|url\(#)([^")]*)', numbered, kept)
 
     return re.sub(r"<[^>]+>", inline, text)
+
+
+def _drawn(figure: Figure) -> matplotlib.figure.Figure:
+    """A new figure, in black on white whatever style the user has chosen for their own plots."""
+    assert callable(figure.drawing)
+    style = matplotlib.rcParams
+    # A page stretches each figure to its column, so a smaller figure is one with larger text.
+    scale = style["font.size"] / _FONT_SIZE
+    size = scale * SIZE[0], scale * (figure.height or SIZE[1])
+    drawn = matplotlib.figure.Figure(size, _IMAGE_DPI, facecolor="white", layout="constrained")
+    _Canvas(drawn)
+    ax = drawn.add_subplot(facecolor="white")
+    ax.spines[:].set_color("black")
+    ax.tick_params(which="both", colors="black")
+    figure.drawing(axes(ax))
+    inks = [style[key] for key in ("text.color", "axes.labelcolor")]
+    for text in drawn.findobj(Text):
+        text.set(usetex=False, fontfamily=_FONT)
+        if text.get_bbox_patch() is None and any(same_color(text.get_color(), c) for c in inks):
+            text.set_color("black")
+    for legend in drawn.findobj(Legend):
+        legend.get_frame().set_facecolor("white")
+    return drawn

@@ -19,7 +19,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
-from bwprob import __version__
+from bwprob._version import __version__
 from bwprob.report._document import Block, Report, Table, Text, flat
 
 # What XML cannot hold, and what Excel refuses in the name of a sheet.

@@ -7,13 +7,13 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bwprob.core import StudyError, announce, write_whole
+from bwprob.core import Notice, StudyError, announce, write_whole
 
 if TYPE_CHECKING:
     from bwprob.core import RunOptions
-    from bwprob.report._case import Case
     from bwprob.report._document import Report
-    from bwprob.study._base import Declared
+    from bwprob.report._sections import LifetimeMethod
+    from bwprob.report._subjects import Subject
 
 
 def checked_path(path: str | os.PathLike[str]) -> Path:
@@ -56,16 +56,18 @@ def save(report: Report, path: Path) -> Path:
 
 
 def write_report(
-    subject: Declared | Case,
+    subject: Subject,
     path: str | os.PathLike[str],
     years: int | None,
     seed: int | None,
+    method: LifetimeMethod,
     run: RunOptions,
 ) -> Path:
     from bwprob.report._build import build
 
     target = checked_path(path)
-    report = build(subject, years, seed, run)
+    report = build(subject, years, seed, run, method=method)
     save(report, target)
-    announce([*report.warnings, *report.all_failures], stacklevel=4)
+    failures = (Notice(text, "accuracy") for text in report.all_failures)
+    announce([*report.warnings, *failures], stacklevel=4)
     return target

@@ -37,10 +37,37 @@ class Declared(Portable):
         vars(self).update(state, _declared=_declared(found), _model=compile_model(found, inside))
 
     def replace(self, **overrides: Any) -> Self:
-        """This study with some quantities, or a whole ``Events``, overridden."""
+        """This study with some quantities, or a whole ``Events``, overridden.
+
+        Parameters
+        ----------
+        **overrides
+            By name: a number, a distribution, a derived quantity, the name of another quantity,
+            a group of events or a setting. None removes a quantity. A distribution is drawn as
+            often as the quantity that it replaces: once in a life, or in every event.
+
+        Returns
+        -------
+        Study
+            A new study of the same class, which keeps the earlier overrides and what the structure
+            has survived. This one does not change.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Pier(bw.Study):
+        ...     Dn50 = 1.4
+        ...     Dn = bw.Normal("Dn50", cov=0.04)
+        >>> heavier = Pier().replace(Dn50=1.6)
+        >>> heavier, float(heavier.evaluate()["Dn"])
+        (Pier(Dn50=1.6), 1.6)
+        """
         other = copy.copy(self)
         other._build((*self._layers, overrides))
         return other._with(evidence=self._model.evidence)
+
+    def _declarations(self) -> Declarations:
+        return resolve(type(self), Declared, self._layers)
 
     def _with(self, **changes: Any) -> Self:
         other = copy.copy(self)

@@ -7,7 +7,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, Self, Unpack
+from typing import Any, Literal, Self, Unpack
 
 from bwprob.core import SEED, Portable, RunOptions, StudyError, suggestion
 from bwprob.study._study import Study
@@ -16,8 +16,35 @@ from bwprob.study._study import Study
 class Case(Portable):
     """Variants of a study, such as upgrades or scenarios, that are reported side by side.
 
-    A subclass gives ``variants``, and may add sections. A keyword overrides a quantity in every
-    variant that has it; ``studies`` holds the variants after that.
+    A subclass gives ``variants``, and may add sections.
+
+    Parameters
+    ----------
+    **overrides
+        Each overrides a quantity in every variant that has it. ``studies`` holds the variants
+        after that.
+
+    Examples
+    --------
+    >>> import json, pathlib, tempfile
+    >>> import bwprob as bw
+    >>> class Beam(bw.Study):
+    ...     R, L = 4.0, bw.Normal(2, 1)
+    ...     @bw.limit_state
+    ...     def bending(self, x):
+    ...         return x.R - x.L
+    >>> class Upgrades(bw.Case):
+    ...     def variants(self):
+    ...         return {"today": Beam(), "stronger": Beam(R=5.0)}
+    >>> list(Upgrades().variants())
+    ['today', 'stronger']
+    >>> rougher = Upgrades().replace(L=bw.Normal(2, 2))
+    >>> rougher.studies["stronger"].L.sd
+    2.0
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = rougher.report(pathlib.Path(folder, "upgrades.json"))
+    ...     json.loads(path.read_text())["answer"]["facts"]["Lowest"]
+    'stronger'
     """
 
     def __init__(self, **overrides: Any) -> None:
@@ -51,13 +78,30 @@ class Case(Portable):
         self._studies, self._layers = studies, (*self._layers, overrides)
 
     def replace(self, **overrides: Any) -> Self:
-        """This case with some quantities overridden, in every variant that has them."""
+        """This case with some quantities overridden, in every variant that has them.
+
+        Parameters
+        ----------
+        **overrides
+            The new values by name, as in ``Study.replace``.
+
+        Returns
+        -------
+        Case
+            A new case of the same class. This one does not change.
+        """
         other = copy.copy(self)
         other._override(overrides)
         return other
 
     def variants(self) -> Mapping[str, Study]:
-        """The studies by name, before any override. The first is the baseline."""
+        """The studies to compare, which a subclass must give.
+
+        Returns
+        -------
+        mapping of str to Study
+            The studies by name, before any override. The first is the baseline.
+        """
         raise StudyError(
             f"{type(self).__name__} needs a method variants(self) that returns its studies by name."
         )
@@ -73,12 +117,32 @@ class Case(Portable):
         *,
         years: int | None = None,
         seed: int | None = SEED,
+        method: Literal["auto", "kernel", "simulation"] = "auto",
         **run: Unpack[RunOptions],
     ) -> Path:
-        """Write the report of all variants as ``.html``, ``.xlsx`` or ``.json``."""
-        from bwprob.report._write import write_report
+        """Write one report that compares the variants, with a chapter for each.
 
-        return write_report(self, path, years, seed, run)
+        Parameters
+        ----------
+        path : str or path
+            The file to write. Its suffix chooses the format: ``.html``, ``.xlsx`` or ``.json``.
+        years : int, optional
+            The years to cover. By default they are the design life.
+        seed : int, default 0
+            The seed of every analysis. The same call writes the same bytes.
+        method : {"auto", "kernel", "simulation"}, default "auto"
+            The method of the lifetime analysis, as in ``lifetime``.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
+        from bwprob.report import write_report
+
+        return write_report(self, path, years, seed, method, run)
 
     def __repr__(self) -> str:
         overrides = {key: value for layer in self._layers for key, value in layer.items()}

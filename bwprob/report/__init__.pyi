@@ -1,0 +1,19 @@
+from ._build import build as build
+from ._cells import cells as cells
+from ._climate import (
+    by_file as by_file,
+    climate_report as climate_report,
+    record_table as record_table,
+)
+from ._document import SIGNATURE as SIGNATURE, Block as Block, Report as Report, Table as Table
+from ._sections import (
+    LifetimeMethod as LifetimeMethod,
+    ReportContext as ReportContext,
+    section as section,
+)
+from ._write import (
+    as_json as as_json,
+    checked_path as checked_path,
+    save as save,
+    write_report as write_report,
+)

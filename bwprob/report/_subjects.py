@@ -1,0 +1,24 @@
+"""What a report needs of a study and of a case, whose classes lie in a layer above it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Protocol, TypeAlias, runtime_checkable
+
+from bwprob.model import Declarations, Model
+
+
+@runtime_checkable
+class StudyLike(Protocol):
+    _model: Model
+    _layers: tuple[Mapping[str, Any], ...]  # the overrides, call by call
+
+    def _declarations(self) -> Declarations: ...
+
+
+class CaseLike(Protocol):
+    @property
+    def studies(self) -> Mapping[str, StudyLike]: ...
+
+
+Subject: TypeAlias = StudyLike | CaseLike
