@@ -193,8 +193,9 @@ def _submit(
     while it kills its processes.
     """
     heard, ended = partial(_heard, work, is_collecting()), threading.Event()
+    submit: Callable[[Task], Any]
     if isinstance(executor, Threads | ThreadPoolExecutor):
-        submit = partial(executor.submit, until, ended, heard)
+        submit = partial(executor.submit, partial(until, ended, heard))
     else:
         options = {"pure": False} if hasattr(executor, "scheduler_info") else {}
         submit = partial(executor.submit, run_pickled, for_workers(heard), uuid4().hex, **options)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -182,7 +183,9 @@ def resolve(cls: type, root: type, keywords: Sequence[Mapping[str, Any]]) -> Dec
 
 
 def _ours(cls: type) -> bool:
-    return cls.__module__.startswith("bwprob.study.")
+    """Whether it is a part of ``Study``. A class in a docstring has only the module's name."""
+    home = sys.modules.get(cls.__module__)
+    return cls.__module__.startswith("bwprob.study.") and getattr(home, cls.__name__, None) is cls
 
 
 def _body(cls: type) -> dict[str, Any]:

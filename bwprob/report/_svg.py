@@ -6,6 +6,7 @@ is set on the figure, and in a renderer of its own.
 
 from __future__ import annotations
 
+import codecs
 import io
 import re
 import threading
@@ -35,28 +36,29 @@ class _Renderer(RendererSVG):
     """Writes text as text, for the browser to draw with its own fonts."""
 
     def _draw_text_as_path(self, *args: Any, **kwargs: Any) -> None:
-        self._draw_text_as_text(*args, **kwargs)  # type: ignore[attr-defined]
+        self._draw_text_as_text(*args, **kwargs)  # type: ignore[no-untyped-call]
 
     def get_text_width_height_descent(
         self, s: str, prop: font_manager.FontProperties, ismath: Any
-    ) -> tuple[float, float, float]:
+    ) -> Any:
         """A letter that matplotlib's font lacks is measured as a wide one, without a warning."""
         font = font_manager.get_font(font_manager.findfont(prop))
         known = "".join(letter if font.get_char_index(ord(letter)) else "W" for letter in s)
         with _LAYOUT:
-            return super().get_text_width_height_descent(known, prop, ismath)
+            return super().get_text_width_height_descent(known, prop, ismath)  # type: ignore[no-untyped-call]
 
 
 class _Canvas(FigureCanvasSVG):
-    def print_svg(self, filename: Any, **_: Any) -> None:  # type: ignore[override]
+    def print_svg(self, filename: Any, **_: Any) -> None:
         figure = self.figure
         figure.dpi = _POINTS  # print_figure sets it back
         width, height = figure.get_size_inches()
         metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        vector = _Renderer(
-            width * _POINTS, height * _POINTS, filename, image_dpi=_IMAGE_DPI, metadata=metadata
+        stream = codecs.getwriter("utf-8")(filename, "replace")
+        vector = _Renderer(  # type: ignore[no-untyped-call]
+            width * _POINTS, height * _POINTS, stream, image_dpi=_IMAGE_DPI, metadata=metadata
         )
-        renderer: Any = MixedModeRenderer(figure, width, height, _IMAGE_DPI, vector)
+        renderer: Any = MixedModeRenderer(figure, width, height, _IMAGE_DPI, vector)  # type: ignore[no-untyped-call]
         figure.draw(renderer)
         renderer.finalize()
 
@@ -65,7 +67,7 @@ def svg(figure: Figure, prefix: str) -> str:
     """``prefix`` keeps this figure's ids apart from those of the others on the page."""
     drawing = figure.drawing
     drawn = drawing if isinstance(drawing, matplotlib.figure.Figure) else _drawn(figure)
-    buffer = io.StringIO()
+    buffer = io.BytesIO()
     with _LAYOUT:
         own = drawn.canvas
         try:
@@ -79,7 +81,7 @@ def svg(figure: Figure, prefix: str) -> str:
             )
         finally:
             drawn.set_canvas(own)
-    text = buffer.getvalue()
+    text = buffer.getvalue().decode("utf-8")
     text = re.sub(r"<style.*?</style>", "", text[text.index("<svg") :], count=1, flags=re.S)
     ids: dict[str, int] = {}
 

@@ -18,7 +18,13 @@ R = TypeVar("R", bound="Result")
 
 
 class Declared(Portable):
-    """The part of ``Study`` that declares; the analyses are in its other bases."""
+    """The part of ``Study`` that declares; the analyses are in its other bases.
+
+    Parameters
+    ----------
+    **overrides
+        New values for the quantities and settings of the class, as in ``replace``.
+    """
 
     _model: Model
     _layers: tuple[Mapping[str, Any], ...]

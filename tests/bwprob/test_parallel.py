@@ -7,9 +7,11 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import bwprob as bw
+from bwprob.core import Runner, announce, collecting, running
 from bwprob.studies import Foca, FocaAgeing, Quenin
 from tests.bwprob.study.pier import Pier, made, margin
 
@@ -81,6 +83,52 @@ def test_an_error_in_a_worker_comes_back_with_its_inputs():
         pytest.raises(bw.ModelError, match=r"diverged \(at a = [2-4]\."),
     ):
         study.monte_carlo(n=2000, executor=pool)
+
+
+def test_a_worker_that_dies_is_an_error_with_its_inputs():
+    home = os.getpid()
+
+    def crashes(x):
+        if x.a > 2.5 and os.getpid() != home:
+            os._exit(1)
+        return 2 - x.a + 0 * x.b
+
+    study = made(a=bw.Normal(0, 1), b=bw.Uniform(7, 8), z=margin(crashes))
+    told = r"died in 'z' \(at a = (2\.[5-9]|[34]\.)\d+, b = 7\.\d+\)"
+    with pytest.raises(bw.ModelError, match=told):
+        study.monte_carlo(n=2000, workers=2)
+    with (
+        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
+        pytest.raises(bw.ModelError, match=told),
+    ):
+        study.monte_carlo(n=2000, executor=pool)
+
+
+def test_a_dead_pool_is_an_error_for_a_model_on_arrays_too():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        pool.submit(os._exit, 1).exception()
+        with pytest.raises(bw.ModelError, match=r"worker process died.*workers=1"):
+            Pier().monte_carlo(n=1e6, executor=pool)
+
+
+def test_notices_come_back_from_the_workers_in_the_order_of_their_tasks(cluster):
+    def work(task):
+        time.sleep(0.02 * (3 - task))
+        announce([bw.Notice(f"Task {task}.", "range")])
+
+    for options in ({"workers": 3}, {"executor": cluster}):
+        with collecting() as notices:
+            list(Runner(**options).map(work, range(3), "work"))
+        assert [(text, text.kind) for text in notices] == [
+            (f"Task {i}.", "range") for i in range(3)
+        ]
+
+
+def test_a_call_that_cannot_fit_in_the_memory_is_refused():
+    with pytest.raises(bw.StudyError, match=r"n = 100,000,000,000 needs [\d,]+ GB.*smaller n"):
+        Pier().sample(10**11)
+    with pytest.raises(bw.StudyError, match="more memory"), running({}):
+        np.empty(2**58)
 
 
 @pytest.mark.parametrize("run", [{"workers": 0}, {"workers": 1.5}, {"executor": 4}])

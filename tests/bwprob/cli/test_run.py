@@ -44,6 +44,15 @@ def python(*words, **env):
     return subprocess.run([sys.executable, *words], capture_output=True, env=environment)
 
 
+def test_run_takes_the_method_of_the_lifetime_and_repeats_it(bwprob):
+    write(BEAM)
+    data = strict(bwprob("run", "beam.py", "--method", "simulation", "--json").stdout)
+    assert data["lifetime"]["method"] == "simulation"
+    assert data["lifetime"]["pf"] == pytest.approx(pf_life(20, R=4), rel=0.04)
+    assert data["command"] == "bwprob run beam.py --method simulation --seed 0"
+    assert bwprob("run", "beam.py", "--method", "guess").exit_code == 2
+
+
 def test_run_prints_the_verdict_and_writes_the_report(bwprob):
     write(BEAM)
     result = bwprob("run", "beam.py", "--set", "mean=5")

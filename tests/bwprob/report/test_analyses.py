@@ -5,7 +5,7 @@ import pytest
 from scipy.special import ndtr
 
 import bwprob as bw
-from bwprob.models import RockArmour
+from bwprob.models import RockArmour, armour
 from bwprob.report._answer import chance
 from bwprob.report._inputs import inputs, settings
 from tests.bwprob.report.studies import PF_EVENT, Beam, pf_life, reported
@@ -48,6 +48,49 @@ def test_the_governing_mode_is_the_one_that_fails_most(rich):
     assert rich.failures == []
 
 
+def test_each_share_says_whether_it_is_over_the_life_or_in_one_draw(rich):
+    assert rich.answer.facts["Governing mode"].endswith("% over the life")
+    tree = next(section for section in rich.sections if section.title == "Fault tree")
+    assert tree.blocks[0].text.startswith("In one year, ")
+    assert "has a share of" in tree.blocks[0].text
+
+
+def test_a_formula_is_told_with_its_equation(rich):
+    (told,) = rich.data["formulas"]
+    about = armour.hudson.formula
+    assert (told["summary"], told["equation"]) == (about.summary, about.equation)
+    assert "cot_alpha" in told["equation"]
+
+
+def test_the_method_reaches_the_lifetime_the_sections_and_the_command(tmp_path):
+    class Told(Beam):
+        design_life, mean = 5, 4.0
+
+        @bw.section
+        def method(self, report):
+            return report.method
+
+    class One(bw.Case):
+        def variants(self):
+            return {"only": Told()}
+
+    case = reported(One(), tmp_path, method="simulation")
+    for data in (reported(Told(), tmp_path, method="simulation"), case["variants"]["only"]):
+        assert data["lifetime"]["method"] == data["lifetime_method"] == "simulation"
+        assert data["lifetime"]["pf"] == pytest.approx(pf_life(5, R=4), rel=0.04)
+        assert data["method"]["text"] == ["simulation"]
+        assert data["answer"]["facts"]["Method"].startswith("simulation")
+        assert data["command"].endswith(".report(path, method='simulation', seed=0)")
+
+
+def test_a_method_that_is_unknown_or_unused_is_not_passed_over(tmp_path):
+    with pytest.raises(bw.StudyError, match="Did you mean 'simulation'"):
+        Beam().report(tmp_path / "beam.json", method="simulate")
+    data = reported(Beam(), tmp_path, method="kernel")
+    assert "'kernel' was not used" in data["warnings"][0]
+    assert data["warning_kinds"] == ["input"]
+
+
 def test_in_parallel_the_last_to_give_way_governs_and_an_infinite_margin_is_no_failure(tmp_path):
     class Backed(Beam):
         failure = bw.all_of("cover", "bending")
@@ -79,6 +122,7 @@ def test_two_groups_of_events_are_answered_over_a_year(tmp_path):
     assert data["form"].keys() == data["limit_states"].keys() == {"bending", "basin"}
     assert data["answer"]["facts"]["Governing mode"].startswith("basin")
     assert "no design_life" in data["warnings"][0]
+    assert data["warning_kinds"] == ["assumption"]
     assert data["failures"] == []
 
 

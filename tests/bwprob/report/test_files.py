@@ -1,4 +1,5 @@
 import io
+import os
 import shutil
 import zipfile
 
@@ -76,6 +77,16 @@ def test_an_interrupt_leaves_the_old_report_as_it_was(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         Stopped().report(path)
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("old.html", "old")]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such permissions")
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+def test_a_rewritten_report_keeps_its_permissions(tmp_path, mode):
+    (path := tmp_path / "old.json").write_text("old")
+    usual = path.stat().st_mode
+    path.chmod(mode)
+    assert Drawn().report(path).stat().st_mode & 0o777 == mode
+    assert Drawn().report(tmp_path / "new.json").stat().st_mode == usual
 
 
 def test_a_table_shows_the_digits_that_its_errors_support():
