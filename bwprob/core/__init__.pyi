@@ -26,6 +26,10 @@ from ._errors import (
     suggestion as suggestion,
 )
 from ._files import write_whole as write_whole
+from ._interrupts import (
+    keeping_interrupts as keeping_interrupts,
+    reclaim_interrupts as reclaim_interrupts,
+)
 from ._notices import (
     Notice as Notice,
     ResultWarning as ResultWarning,

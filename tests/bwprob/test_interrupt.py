@@ -84,6 +84,28 @@ def test_one_interrupt_ends_the_run_and_its_processes(tmp_path, pytestconfig, te
     assert run.returncode == (130 if words else -signal.SIGINT)
 
 
+def test_an_interrupt_inside_openturns_comes_out_as_itself(pytestconfig):
+    script = """
+import contextlib, signal, openturns as ot
+from bwprob.core import keeping_interrupts, reclaim_interrupts
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+def limit_state(x):
+    reclaim_interrupts()
+    signal.raise_signal(signal.SIGINT)
+
+try:
+    with keeping_interrupts(), contextlib.suppress(RuntimeError):
+        ot.PythonFunction(1, 1, limit_state)([0.0])
+except KeyboardInterrupt:
+    print(signal.getsignal(signal.SIGINT) is signal.default_int_handler)
+"""
+    run = subprocess.run(
+        [sys.executable, "-c", script], cwd=pytestconfig.rootpath, capture_output=True, text=True
+    )
+    assert (run.returncode, run.stdout) == (0, "True\n")
+
+
 def test_a_thread_calls_the_study_no_more_after_an_interrupt():
     study = made(a=bw.Normal(0, 1), z=margin(lambda x: 2 - x.a))
     stuck, release, threads, late = threading.Event(), threading.Event(), [], []
