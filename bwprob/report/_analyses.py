@@ -205,7 +205,7 @@ class Analyses:
             tree = self._ask("The fault tree", ("fault_tree",), analysis, blocks)
             self._show("The fault tree", tree, blocks)
             if blocks and isinstance(line := blocks[0], Text) and line.kind == "result":
-                blocks[0] = replace(line, text=f"{self.draw(target).capitalize()}, {line.text}")
+                blocks[0] = replace(line, text=f"{line.text} {self.draw(target)}")
             height = 0.8 + 0.65 * len(leaves)
             blocks = [replace(b, height=height) if isinstance(b, Figure) else b for b in blocks]
             text = (

@@ -112,7 +112,9 @@ def _drawn(figure: Figure) -> matplotlib.figure.Figure:
     inks = [style[key] for key in ("text.color", "axes.labelcolor")]
     for text in drawn.findobj(Text):
         text.set(usetex=False, fontfamily=_FONT)
-        if text.get_bbox_patch() is None and any(same_color(text.get_color(), c) for c in inks):
+        box = text.get_bbox_patch()
+        on_white = box is None or same_color(box.get_facecolor(), "white")
+        if on_white and any(same_color(text.get_color(), c) for c in inks):
             text.set_color("black")
     for legend in drawn.findobj(Legend):
         legend.get_frame().set_facecolor("white")

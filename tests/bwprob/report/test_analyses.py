@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -51,8 +52,7 @@ def test_the_governing_mode_is_the_one_that_fails_most(rich):
 def test_each_share_says_whether_it_is_over_the_life_or_in_one_draw(rich):
     assert rich.answer.facts["Governing mode"].endswith("% over the life")
     tree = next(section for section in rich.sections if section.title == "Fault tree")
-    assert tree.blocks[0].text.startswith("In one year, ")
-    assert "has a share of" in tree.blocks[0].text
+    assert re.search(r"has a share of \d+% in one year$", tree.blocks[0].text)
 
 
 def test_a_formula_is_told_with_its_equation(rich):
@@ -197,6 +197,19 @@ def test_a_study_that_gives_nan_gets_no_report(tmp_path):
     with pytest.raises(bw.ModelError, match="NaN"):
         Root(design_life=10).report(tmp_path / "root.html")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_the_sobol_indices_of_a_heavy_tail_are_those_of_the_rank(tmp_path):
+    class Steep(bw.Study):
+        a, b = bw.Normal(0, 1), bw.Normal(0, 1)
+
+        @bw.limit_state
+        def flow(self, x):
+            return 1e6 - np.exp(6 * (x.a + x.b))
+
+    found = reported(Steep(), tmp_path)["sobol"]["flow"]
+    assert found["of"] == "rank"
+    assert found["total"]["a"] == pytest.approx(found["total"]["b"], abs=0.02)
 
 
 def test_inputs_say_their_clock_and_their_origin():
