@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import pickle
 import signal
 import tempfile
@@ -47,6 +48,7 @@ def processes(count: int) -> Iterator[Any]:
         _spare[count] = pool
 
 
+@atexit.register  # a pool that outlives loky's own module prints an error
 def end_spare_processes() -> None:
     with _spare_lock:
         pools = [_spare.pop(count) for count in list(_spare)]
