@@ -18,7 +18,8 @@ from tests.bwprob.report.studies import Beam, reported
 
 
 def curve(ax):
-    ax.loglog([1e-3, 1, 1e3], [1e-6, 1e-2, 1], "o-", label="防波堤")
+    ax.plot([0, 1, 2], [0, 0.4, 1], "o-", label="防波堤")
+    ax.set_xlabel("$10^{-3}$")
     ax.legend()
     ax.text(1, 1e-4, "boxed", bbox={"facecolor": "white", "edgecolor": "grey"})
 
