@@ -5,6 +5,7 @@ from __future__ import annotations
 import bwprob as bw
 from bwprob.core import BoolArray, doubt, listening
 from bwprob.models._numerics import Real
+from bwprob.models.modes._periods import has_toe_period
 
 # Of Hs and of a single wave over the depth: Miche's limit in shallow water, with the coefficients
 # of waves.depth_limited and waves.miche.
@@ -62,12 +63,14 @@ def check_highest_wave(x: bw.Values) -> None:
 
 def check_period_at_toe(x: bw.Values) -> None:
     """Doubt the sea's period where the foreshore is very shallow."""
-    if listening() and all(name in x for name in ("Hs", "Hs_incident", "depth")):
+    if not listening() or has_toe_period(x):
+        return
+    if all(name in x for name in ("Hs", "Hs_incident", "depth")):
         doubt(
             "The foreshore is very shallow: the waves lose more than half their height on it. "
             "Tm10 at the toe is then up to several times that of the sea, and no link lengthens "
-            "it, so the probability of failure may be too low. Give Hs_toe and Tm10 at the toe, "
-            "as from a wave model, in the place of the link.",
+            "it, so the probability of failure may be too low. Give Tm10_toe, as from a wave "
+            "model.",
             "range",
             where=(x.Hs_incident < 0.5 * x.Hs) & (x.depth + x.still_water < x.Hs),
         )

@@ -10,7 +10,7 @@ from bwprob.models import armour, influence, transmission, waves
 from bwprob.models._numerics import Real
 from bwprob.models.modes._depth import check_depth_at_reef
 from bwprob.models.modes._described import described
-from bwprob.models.modes._periods import period
+from bwprob.models.modes._periods import period, sea_period
 from bwprob.models.modes._vocabulary import (
     Section,
     length,
@@ -43,7 +43,7 @@ class _Chain(Section):
 
 
 def _surf_zone(x: bw.Values) -> tuple[Real, Real, Real, Real]:
-    T, h, angle = period(x, "Tm10"), x.depth + x.still_water, sea_angle(x)
+    T, h, angle = sea_period(x, "Tm10"), x.depth + x.still_water, sea_angle(x)
     return x.Hs if angle is None else x.Hs * waves.refraction(T, h, angle), T, h, x.bed_slope
 
 
@@ -80,7 +80,7 @@ class Foreshore(_Chain):
         angle = sea_angle(x)
         if angle is None:
             return 0.0
-        return waves.refracted_angle(period(x, "Tm10"), x.depth + x.still_water, angle)
+        return waves.refracted_angle(sea_period(x, "Tm10"), x.depth + x.still_water, angle)
 
 
 @described("Hs Tp depth", "", gives="Hs_incident Hs_toe")
@@ -102,7 +102,7 @@ class DepthLimit(_Chain):
 
     @_incident
     def Hs_incident(self, x: bw.Values) -> Real:
-        return waves.depth_limited(x.Hs, period(x, "Tp"), x.depth + x.still_water)
+        return waves.depth_limited(x.Hs, sea_period(x, "Tp"), x.depth + x.still_water)
 
 
 @described("Hs Tp reef_level reef_width reef_cot_alpha", "f_Kt", gives="Kt_reef Hs_toe")
@@ -133,7 +133,7 @@ class Reef(_Chain):
 
     @bw.derived(unit="-", label="transmission coefficient of the reef")
     def Kt_reef(self, x: bw.Values) -> Real:
-        Rc, Tp = x.reef_level - x.still_water, period(x, "Tp")
+        Rc, Tp = x.reef_level - x.still_water, sea_period(x, "Tp")
         Kt = transmission.reef(x.Hs_incident, Tp, x.reef_cot_alpha, Rc, x.reef_width, Kt_max=np.inf)
         check_depth_at_reef(x)
         # The limit comes after the model factor, so that a vanishing reef has no scatter either.

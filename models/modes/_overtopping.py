@@ -126,7 +126,7 @@ class DikeOvertopping(_Discharge, _Dike):
 
     From xi = 7 on, as behind a very shallow foreshore, it takes TAW (2002), eq. 27. Between xi = 5
     and 7 the freeboard is interpolated. No link lengthens the period, so on such a foreshore the
-    study must give Tm10 at the toe.
+    study must give Tm10_toe.
 
     Examples
     --------

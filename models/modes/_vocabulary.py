@@ -138,6 +138,11 @@ def _period(label: str, others: str) -> bw.Input:
     return bw.Input(unit="s", label=f"{label} (or give {others} or steepness)", usual=_PERIOD)
 
 
+def _period_at_toe(kind: str) -> bw.Input:
+    # Surf beat on a very shallow foreshore makes it far longer than any period of the sea.
+    return bw.Input(unit="s", label=f"{kind} wave period at the structure", usual=(1.0, 120.0))
+
+
 def _peak_over(name: str) -> bw.Input:
     label = f"Tp over {name}, if a period is converted ({PEAK_OVER[name]:g} if not given)"
     return bw.Input(unit="-", label=label, usual=(0.9, 2.5))
@@ -145,8 +150,9 @@ def _peak_over(name: str) -> bw.Input:
 
 @described(
     "",
-    "Hs Hs_toe Tp Tm Tm10 Tz steepness Tp_over_Tm Tp_over_Tm10 Tp_over_Tz duration N direction "
-    "facing wave_angle water_level surge sea_level_rise still_water depth rho_w rho_rock",
+    "Hs Hs_toe Tp Tm Tm10 Tz Tp_toe Tm_toe Tm10_toe steepness Tp_over_Tm Tp_over_Tm10 Tp_over_Tz "
+    "duration N direction facing wave_angle water_level surge sea_level_rise still_water depth "
+    "rho_w rho_rock",
     gives="",
 )
 class Section(bw.Mode):
@@ -175,6 +181,9 @@ class Section(bw.Mode):
     Tp: bw.Quantity = _period("peak wave period", "Tm, Tm10, Tz")
     Tm10: bw.Quantity = _period("spectral wave period", "Tp, Tm, Tz")
     Tz: bw.Quantity = _period("zero-crossing wave period, or Tm02", "Tp, Tm, Tm10")
+    Tm_toe: bw.Quantity = _period_at_toe("mean")
+    Tp_toe: bw.Quantity = _period_at_toe("peak")
+    Tm10_toe: bw.Quantity = _period_at_toe("spectral")
     Tp_over_Tm: bw.Quantity = _peak_over("Tm")
     Tp_over_Tm10: bw.Quantity = _peak_over("Tm10")
     Tp_over_Tz: bw.Quantity = _peak_over("Tz")
