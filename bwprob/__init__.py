@@ -15,7 +15,7 @@ if os.path.isfile(os.path.join(_root, "pyproject.toml")):  # noqa: PTH113, PTH11
     __path__.append(_root)
 
 if TYPE_CHECKING:
-    from bwprob import climate, models, studies
+    from bwprob import climate, models, studies, targets
     from bwprob.core import ModelError, Notice, RecordError, ResultWarning, StudyError
     from bwprob.design._rank import rank
     from bwprob.distributions import (
@@ -121,12 +121,13 @@ __all__ = [
     "section",
     "state",
     "studies",
+    "targets",
 ]
 
 if not TYPE_CHECKING:  # hidden from type checkers, so that they still catch a misspelt name
 
     def __getattr__(name):
-        if name in ("climate", "models", "studies"):
+        if name in ("climate", "models", "studies", "targets"):
             return import_module(f"bwprob.{name}")
         for home, names in _HOMES.items():
             if name in names.split():

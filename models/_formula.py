@@ -255,7 +255,10 @@ def formula(
         signature = inspect.signature(function)
         home = function.__module__ or ""
         builtin = home.startswith("bwprob.models.")
-        name = f"{home.rpartition('.')[2]}.{function.__name__}" if builtin else function.__name__
+        subject = home.rpartition(".")[2]
+        if subject.startswith("_"):  # _armour_units holds a part of armour
+            subject = subject.split("_")[1]
+        name = f"{subject}.{function.__name__}" if builtin else function.__name__
         known = [*signature.parameters, "result"]
         reads = {key: _reads(name, key, limits, known) for key, limits in ranges.items()}
 

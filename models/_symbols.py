@@ -4,6 +4,7 @@ from types import MappingProxyType
 
 SYMBOLS = MappingProxyType(
     {
+        "Ac": ("m", "level of the armour's crest above still water"),
         "angle": ("degrees", "direction of the waves from the normal"),
         "B": ("m", "width"),
         "Bc": ("m", "crest width"),

@@ -4,6 +4,15 @@ from types import MappingProxyType
 
 import numpy as np
 
+from bwprob.models._armour_rock import eldrup_andersen, two_branches, van_der_meer_2021
+from bwprob.models._armour_units import (
+    accropode_ii,
+    core_loc,
+    cubipod,
+    roundhead,
+    xbloc,
+    xbloc_plus,
+)
 from bwprob.models._formula import Range, formula
 from bwprob.models._numerics import (
     Real,
@@ -19,7 +28,11 @@ __all__ = [
     "HUDSON_H_RATIO",
     "HUDSON_KD",
     "accropode",
+    "accropode_ii",
+    "core_loc",
+    "cubipod",
     "diameter",
+    "eldrup_andersen",
     "etemad_shahidi",
     "hudson",
     "low_crest_reduction",
@@ -27,7 +40,9 @@ __all__ = [
     "low_crested_size",
     "mass",
     "relative_density",
+    "roundhead",
     "size",
+    "van_der_meer_2021",
     "van_der_meer_cubes",
     "van_der_meer_plunging",
     "van_der_meer_rock",
@@ -35,6 +50,8 @@ __all__ = [
     "van_der_meer_tetrapods",
     "van_der_meer_transition",
     "van_gent",
+    "xbloc",
+    "xbloc_plus",
 ]
 
 # KD for 0 to 5% damage, (breaking, non-breaking): ACES Table A-1; Accropode from Deltares' toolbox.
@@ -55,6 +72,10 @@ HUDSON_KD = MappingProxyType(
         "modified cube, head": (None, 5.0),
         "Accropode, trunk": (12.0, 15.0),
         "Accropode, head": (9.5, 11.5),
+        # Seen in one source. Halve them if no rocking is allowed; breakage is not covered.
+        "dolos, trunk": (15.0, 31.0),
+        "dolos, head 1:2": (8.0, 16.0),
+        "dolos, head 1:3": (7.0, 14.0),
     }
 )
 
@@ -171,14 +192,6 @@ def van_der_meer_transition(P: Real, cot_alpha: Real, *, c_pl: Real = 6.2, c_s: 
     return (c_pl / c_s * P**0.31 / np.sqrt(cot_alpha)) ** (1 / (P + 0.5))
 
 
-def _two_branches(s: Real, cot_alpha: Real, P: Real, c_pl: Real, c_s: Real) -> Real:
-    # One branch falls with xi and the other rises, so the larger is the one that holds, and they
-    # meet without a jump whatever the coefficients are.
-    plunging = c_pl * P**0.18 * np.sqrt(cot_alpha) * np.sqrt(np.sqrt(s))
-    surging = (cot_alpha < 4) * c_s * P**-0.13 * positive(cot_alpha) ** (0.5 - P) * s ** (-P / 2)
-    return np.maximum(plunging, surging)
-
-
 @formula(
     source=_VAN_DER_MEER,
     valid={**_ROCK, "steepness": (0.005, 0.06, lambda Hs, Tm: steepness_of(Hs, Tm))},
@@ -208,7 +221,7 @@ def van_der_meer_rock(
     >>> print(van_der_meer_rock(Hs=3, Tm=7, cot_alpha=2, P=0.4, N=3000, S=2).round(3))
     1.707
     """
-    branch = _two_branches(steepness_of(Hs, Tm), cot_alpha, P, c_pl, c_s)
+    branch = two_branches(steepness_of(Hs, Tm), cot_alpha, P, c_pl, c_s)
     return S**0.2 * positive(N) ** -0.1 * branch
 
 
@@ -287,7 +300,7 @@ def van_der_meer_shallow(
     >>> print(van_der_meer_shallow(3, 3.8, Tm10=8, cot_alpha=3, P=0.4, N=3000, S=2).round(3))
     2.091
     """
-    branch = _two_branches(steepness_of(Hs, Tm10), cot_alpha, P, c_pl, c_s)
+    branch = two_branches(steepness_of(Hs, Tm10), cot_alpha, P, c_pl, c_s)
     return S**0.2 * positive(N) ** -0.1 * branch * floored(Hs) / floored(H2pct)
 
 

@@ -10,12 +10,22 @@ from bwprob.models._numerics import (
     Real,
     deep_length,
     floored,
+    keep_nan,
     off_normal,
     relative_depth,
     wet,
 )
 
-__all__ = ["Loads", "goda", "overturning", "sliding", "takahashi", "width"]
+__all__ = [
+    "Loads",
+    "goda",
+    "heel_pressure",
+    "overturning",
+    "sliding",
+    "takahashi",
+    "tanimoto",
+    "width",
+]
 
 _GODA = "Goda (1985, 2000)"
 _WIDTH = {"B": ("m", "width of the caisson")}
@@ -192,3 +202,60 @@ def width(w: Real, FH: Real, MH: Real, pu: Real, *, mu: Real = 0.6, safety: Real
             "or make the caisson heavier."
         )
     return np.maximum(safety * FH / (mu * (w - pu / 2)), np.sqrt(safety * MH / (w / 2 - pu / 3)))
+
+
+@formula(
+    source=_GODA,
+    unit="Pa",
+    arguments=_WIDTH,
+    unconfirmed="the pressure that is usually allowed, 400 to 500 kPa, seen in one source",
+)
+def heel_pressure(W: Real, B: Real, FU: Real, MH: Real, MU: Real) -> Real:
+    """Pressure on the mound under the heel of a caisson.
+
+    2 V / (3 t) up to t = B / 3,  and 2 V (2 - 3 t / B) / B above
+    V = W - FU;  t = (W B / 2 - MU - MH) / V
+
+    It is infinite where the caisson overturns or is lifted. It is a screening rule, which does not
+    cover a slip through the mound or the subsoil.
+
+    >>> print(heel_pressure(W=5.064e6, B=24, FU=0.731e6, MH=9.950e6, MU=11.692e6).round(-3))
+    315000.0
+    """
+    V = W - FU
+    t = (W * B / 2 - MU - MH) / V
+    pressure = np.where(t <= B / 3, 2 * V / (3 * t), 2 * V * (2 - 3 * t / B) / B)
+    return keep_nan(np.where((V <= 0) | (t <= 0), np.inf, pressure), V, B, MH, MU)
+
+
+@formula(
+    source="Tanimoto, Yagyu and Goda (1982), extended by Takahashi, Tanimoto and Shimosako (1990)",
+    arguments={
+        "T": ("s", "significant wave period"),
+        "worst": ("", "whether to take the worst point between the wall and Bm"),
+    },
+)
+def tanimoto(
+    Hs: Real, T: Real, d: Real, Bm: Real, angle: Real = 0.0, *, worst: bool = False
+) -> Real:
+    """Stability number at which damage starts to the stone on the mound in front of a wall.
+
+    Ns = max(1.8, 1.3 A + 1.8 exp(-1.5 (1 - K) A)),  A = (1 - K) d / (K^(1/3) Hs)
+    K = 2 k d / sinh(2 k d) max(0.45 (1 - c^2) cos^2(k Bm c), c^2 sin^2(k Bm c)),  c = cos(angle)
+
+    k is the wavenumber at the depth d. This holds for the stone at the distance Bm from the wall.
+    Under oblique waves, or beyond a quarter of a wavelength, stone nearer to the wall may move
+    first: worst=True covers that. No tested range or scatter was found.
+
+    >>> print(tanimoto(Hs=5, T=11, d=11, Bm=8).round(2))
+    4.5
+    """
+    kd, d = relative_depth(T, d), floored(d)
+    c = np.cos(np.radians(np.minimum(off_normal(angle), 90.0)))
+    phase = kd / d * Bm * c
+    along = 1.0 if worst else np.cos(phase) ** 2
+    across = np.sin(np.minimum(phase, np.pi / 2) if worst else phase) ** 2
+    K = 2 * kd / np.sinh(2 * kd) * np.maximum(0.45 * (1 - c * c) * along, c * c * across)
+    A = (1 - K) * d / (np.cbrt(floored(K)) * floored(Hs))
+    Ns: Real = np.maximum(1.8, 1.3 * A + 1.8 * np.exp(-1.5 * (1 - K) * A))
+    return Ns

@@ -29,6 +29,12 @@ from bwprob.models._numerics import (
     surf_similarity,
     wet,
 )
+from bwprob.models._overtopping_volumes import (
+    max_volume,
+    probability,
+    probability_rubble,
+    volume_shape,
+)
 
 __all__ = [
     "TOLERABLE",
@@ -40,11 +46,15 @@ __all__ = [
     "eurotop_rubble_freeboard",
     "eurotop_vertical",
     "eurotop_vertical_freeboard",
+    "max_volume",
     "overflow",
+    "probability",
+    "probability_rubble",
     "taw_dike",
     "taw_dike_freeboard",
     "taw_shallow",
     "taw_shallow_freeboard",
+    "volume_shape",
 ]
 
 # Tolerable discharges in m3/s/m: yachts from Stagnitti et al. (2022), the rest as pyCoastal lists.

@@ -37,6 +37,8 @@ __all__ = [
     "rayleigh",
     "refracted_angle",
     "refraction",
+    "setup_breaking",
+    "setup_stockdon",
     "shoaling",
     "shoaling_nonlinear",
     "solitary_limit",
@@ -409,3 +411,51 @@ def battjes_groenendijk(Hs: Real, h: Real, m: Real, p: Real) -> Real:
     low = np.exp(np.interp(meet, log_t, log_a1)) * np.sqrt(-np.log(p))
     high = np.exp(np.interp(meet, log_t, log_a2)) * (-np.log(p)) ** (1 / 3.6)
     return wet(np.minimum(np.minimum(low, high) * Hrms, rayleigh(Hs, p)), h)
+
+
+@formula(
+    source="Stockdon, Holman, Howd and Sallenger (2006), eq. 10",
+    unit="m",
+    arguments={"m": ("-", "tangent of the slope of the beach face")},
+)
+def setup_stockdon(H0: Real, Tp: Real, m: Real) -> Real:
+    """Wave set-up at the shoreline of a natural sandy beach.
+
+    0.35 m sqrt(H0 L0)
+
+    At a toe in the water it is less. A measured surge may hold it already.
+
+    >>> print(setup_stockdon(H0=4, Tp=11, m=0.05).round(3))
+    0.481
+    """
+    return 0.35 * m * np.sqrt(np.maximum(H0, 0.0) * deep_length(Tp))
+
+
+@formula(
+    source="Radiation stress (Longuet-Higgins and Stewart), as in pyCoastal",
+    unit="m",
+    arguments={
+        "Hb": ("m", "height of the breaking waves"),
+        "breaker_index": ("-", "height of the breaking waves over the depth"),
+        "h": ("m", "still water depth, if it is not the shoreline"),
+    },
+    unconfirmed="the value at the shoreline, seen in that program only; that at a depth, recalled",
+)
+def setup_breaking(Hb: Real, breaker_index: Real = 0.8, *, h: Real | None = None) -> Real:
+    """Wave set-up of regular waves on a plane beach, at the shoreline or at a depth.
+
+    5 / 16 breaker_index Hb  at the shoreline
+    (hb - h) / (1 + 8 / (3 breaker_index^2)) - breaker_index Hb / 16  at the depth h
+
+    hb = Hb / breaker_index is the depth at which the waves break. The result at a depth is held
+    between the set-down there and the set-up at the shoreline.
+
+    >>> print(setup_breaking(Hb=3).round(2))
+    0.75
+    """
+    Hb = np.maximum(Hb, 0.0)
+    shoreline = 5 / 16 * breaker_index * Hb
+    if h is None:
+        return shoreline
+    rise = np.maximum(Hb / breaker_index - h, 0.0) / (1 + 8 / (3 * breaker_index**2))
+    return np.minimum(rise - breaker_index * Hb / 16, shoreline)

@@ -26,6 +26,16 @@ SPANS = {
     **dict.fromkeys(["S", "Nod", "KD", "Ns", "xi", "ratio", "index", "years"], (2.0, 0.1, 50.0)),
     **dict.fromkeys(["before", "storm"], (2.0, 0.0, 50.0)),
     **dict.fromkeys(["FH", "FU", "MH", "MU", "W", "M50", "seconds"], (1e5, 0.0, 1e8)),
+    **dict.fromkeys(["H01pct", "Hb", "load"], HEIGHT),
+    **dict.fromkeys(["Ac", "Fb"], (2.0, -10.0, 30.0)),
+    **dict.fromkeys(["h_covered", "h_exposed", "h_wall"], (2.0, 0.0, 15.0)),
+    **dict.fromkeys(["KD_trunk", "KD_head", "shape", "median", "dispersion"], (2.0, 0.1, 50.0)),
+    **dict.fromkeys(["D10", "D15", "D60", "D15_base", "D85_base"], (0.1, 0.0, 2.0)),
+    **dict.fromkeys(["L", "b"], (500.0, 0.0, 1e5)),
+    **dict.fromkeys(["Pov", "a"], (0.1, 0.0, 1.0)),
+    "beta": (3.0, 0.01, 8.0),
+    "NLL": (300.0, 1.0, 900.0),
+    "NUL": (1000.0, 901.0, 2e4),
     "angle": (20.0, -400.0, 400.0),
     "c": (0.005, 0.001, 0.01),
     "core_ratio": (0.3, 0.0, 1.0),
@@ -49,13 +59,21 @@ def prepared(name):
     """The function, the spans of its required arguments, and the options that it needs."""
     function = attrgetter(name)(models)
     parameters = inspect.signature(function).parameters
-    spans = {key: SPANS[key] for key, p in parameters.items() if p.default is p.empty}
+    required = [key for key, p in parameters.items() if p.default is p.empty]
+    spans = {key: SPANS[key] for key in required if key not in ("loads", "betas")}
     options = {"submerged": True} if "submerged" in parameters else {}
     if name == "influence.berm":
         spans["Ru2pct"] = SPANS["Ru2pct"]
     if name in ("overtopping.eurotop_vertical", "overtopping.eurotop_vertical_freeboard"):
         spans["d"] = DEPTH
-    if name == "waves.jonswap_periods":
+    if name == "stretch.outcrossing":
+        spans["d"] = (50.0, 0.1, 1e4)
+    if name == "caisson.heel_pressure":  # a caisson that stands
+        spans |= {"W": (5e6, 4e6, 1e8), "B": (20.0, 10.0, 60.0)}
+        spans |= dict.fromkeys(["FU", "MH", "MU"], (1e5, 0.0, 3e6))
+    if name == "fragility.conditional":
+        options = {"loads": [3, 4], "betas": [3, 1]}
+    if name.startswith(("crown_wall.", "layers.closed_filter", "waves.jonswap_periods")):
         return lambda **given: sum(function(**given)), spans, options
     if name == "caisson.goda":
         spans |= {key: SPANS[key] for key in ("Bm", "m", "angle")}
