@@ -17,7 +17,7 @@ if os.path.isfile(os.path.join(_root, "pyproject.toml")):  # noqa: PTH113, PTH11
 if TYPE_CHECKING:
     from bwprob import climate, models, studies, targets
     from bwprob.core import ModelError, Notice, RecordError, ResultWarning, StudyError
-    from bwprob.design._rank import rank
+    from bwprob.design import rank
     from bwprob.distributions import (
         GEV,
         GPD,
@@ -35,7 +35,6 @@ if TYPE_CHECKING:
         Uniform,
         Weibull,
     )
-    from bwprob.lifetime._compare import compare
     from bwprob.model import (
         Constant,
         Costs,
@@ -54,6 +53,7 @@ if TYPE_CHECKING:
     from bwprob.records import read_record, read_sea_level_rise
     from bwprob.report import ReportContext, section
     from bwprob.study._case import Case
+    from bwprob.study._compare import compare
     from bwprob.study._study import Study
 
 _HOMES = {
@@ -63,7 +63,7 @@ _HOMES = {
     "distributions._marginals": (
         "GEV GPD Exponential Gumbel LogNormal Normal Rayleigh Triangular Uniform Weibull"
     ),
-    "lifetime._compare": "compare",
+    "study._compare": "compare",
     "records": "read_record read_sea_level_rise",
     "study._case": "Case",
     "report": "ReportContext section",

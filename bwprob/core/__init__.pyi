@@ -17,8 +17,6 @@ from ._audit import (
     used as used,
 )
 from ._errors import (
-    FORM_ADVICE as FORM_ADVICE,
-    FORM_UNSUITED as FORM_UNSUITED,
     ModelError as ModelError,
     RecordError as RecordError,
     StudyError as StudyError,
@@ -37,7 +35,10 @@ from ._notices import (
     as_notice as as_notice,
     by_kind as by_kind,
     collecting as collecting,
+    one_per_topic as one_per_topic,
     prefixed as prefixed,
+    suffixed as suffixed,
+    topic as topic,
     unique as unique,
 )
 from ._parallel import Runner as Runner, RunOptions as RunOptions, running as running

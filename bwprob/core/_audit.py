@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bwprob.core._notices import Kind, Notice
+from bwprob.core._notices import Kind, Notice, on_topic
 from bwprob.core._types import BoolArray, FloatArray
 
 _WORTH_A_WARNING = 0.05  # the share of the failing points
@@ -130,10 +130,13 @@ def range_notices(uses: list[Use], where: str, weights: FloatArray) -> list[Noti
         if share_of(marked) > _WORTH_A_WARNING
     )
     ranges = (
-        Notice(
-            f"The formula {formula} is outside its tested range {where}: "
-            f"{'; '.join(texts.values())}. {' '.join(advice[formula])}",
-            "range",
+        on_topic(
+            Notice(
+                f"The formula {formula} is outside its tested range {where}: "
+                f"{'; '.join(texts.values())}. {' '.join(advice[formula])}",
+                "range",
+            ),
+            f"the range of {formula}",
         )
         for formula, texts in found.items()
     )

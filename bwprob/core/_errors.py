@@ -3,10 +3,6 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-# TEMPORARY: by these words as_notice knows the plain texts that bear only on FORM and SORM.
-FORM_ADVICE = "Use failure_probability()."
-FORM_UNSUITED = "FORM does not suit"
-
 
 class StudyError(ValueError):
     """A study is declared wrongly, or is asked something that it cannot answer."""

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Literal, Self, TypeAlias, get_args
 
-from bwprob.core._errors import FORM_ADVICE, FORM_UNSUITED, StudyError, suggestion
+from bwprob.core._errors import StudyError, suggestion
 
 Kind: TypeAlias = Literal["accuracy", "range", "input", "assumption", "method"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -36,25 +36,23 @@ class Notice(str):
     """
 
     kind: Kind
+    _topic: str  # notices with one topic repeat each other, whatever their numbers
 
     def __new__(cls, text: str, kind: Kind) -> Self:
         if kind not in KINDS:
             raise StudyError(f"A notice has no kind {kind!r}. {suggestion(kind, KINDS)}")
         notice = super().__new__(cls, text)
-        notice.kind = kind
+        notice.kind, notice._topic = kind, str(text)
         return notice
 
-    def __reduce__(self) -> tuple[type[Self], tuple[str, Kind]]:
-        return type(self), (str(self), self.kind)
+    def __reduce__(self) -> tuple[type[Self], tuple[str, Kind], dict[str, str]]:
+        return type(self), (str(self), self.kind), {"_topic": self._topic}
 
 
 def as_notice(text: object) -> Notice:
     """A notice as it is. A plain text, such as a user's own warning, is a doubt on the number."""
     if isinstance(text, Notice):
         return text
-    # TEMPORARY, until every analysis gives notices: delete this test, and its two constants.
-    if str(text).endswith(FORM_ADVICE) or str(text).startswith(FORM_UNSUITED):
-        return Notice(str(text), "method")
     return Notice(str(text), "accuracy")
 
 
@@ -74,6 +72,29 @@ def unique(*groups: Iterable[Notice]) -> tuple[Notice, ...]:
 
 
 _collected: ContextVar[list[Notice] | None] = ContextVar("bwprob_notices", default=None)
+
+
+def on_topic(notice: Notice, topic: str) -> Notice:
+    """The notice, marked as a repeat of every other one on this topic."""
+    notice._topic = topic
+    return notice
+
+
+def topic(notice: Notice) -> str:
+    return notice._topic
+
+
+def suffixed(notice: Notice, suffix: str) -> Notice:
+    """The notice with a few more words, on the same topic."""
+    return on_topic(Notice(f"{notice} {suffix}", notice.kind), notice._topic)
+
+
+def one_per_topic(notices: Iterable[Notice]) -> list[Notice]:
+    """The first notice on each topic, such as the range of one formula."""
+    first: dict[str, Notice] = {}
+    for notice in notices:
+        first.setdefault(notice._topic, notice)
+    return list(first.values())
 
 
 class ResultWarning(UserWarning):

@@ -11,14 +11,24 @@ import numpy as np
 from scipy.special import ndtr
 
 from bwprob.core import BoolArray, FloatArray, IntArray
-from bwprob.design._hlrf import along_rays, nearest, on_kink
-from bwprob.design._space import Designs, count, row, scaled, take, typical
+from bwprob.design._space import scaled, typical
+from bwprob.lifetime import Designs, count, row, take
+from bwprob.methods import (
+    SETTINGS,
+    SLOW_SETTINGS,
+    TINY,
+    Event,
+    Log,
+    design_points,
+    hlrf,
+    hlrf_on_ridge,
+    length,
+    separated,
+    surface_on_rays,
+    unit,
+)
 from bwprob.model import Model, Pass, Problem, Target
-from bwprob.reliability._event import Event, Watch, cut_sets
-from bwprob.reliability._search import length, nearest_failures, unit
-
-_POINTS_AT_ONCE = 30_000
-_MOST_ALONE = 64  # designs that get a search of their own after the shared one has failed
+from bwprob.reliability import cut_sets, event_of
 
 
 @dataclass
@@ -56,7 +66,7 @@ class _Region:
         for i, leaf in enumerate(self.leaves):
             out[i] = at[leaf] * (self.sign / self.model.scales.get(str(leaf), 1.0))
         if self.sign < 0:
-            out[out == 0] = 1e-300  # Z = 0 is failure, and so not survival
+            out[out == 0] = TINY  # Z = 0 is failure, and so not survival
         return out
 
 
@@ -74,13 +84,13 @@ def indices(model: Model, target: Target, designs: Designs, year: float) -> Indi
             sign, own = -1.0 if survival else 1.0, take(designs, rows)
             regions = [_Region(runs, names, part, sign, own, year) for part in sets or [(target,)]]
             _nearest_of(regions, len(rows), rows, found)
-    left, misses = np.flatnonzero(~found.converged), 0
+    left, misses, (most, patience) = np.flatnonzero(~found.converged), 0, SETTINGS.searched_alone
     # Where there is a point to polish first: the others may well have no design point at all.
-    for i in left[np.argsort(found.beta[left], kind="stable")][:_MOST_ALONE]:
+    for i in left[np.argsort(found.beta[left], kind="stable")][:most]:
         given = {name: np.float64(value) for name, value in row(designs, i).items()}
         _search_alone(Problem(runs, target, names, year, given), bool(fails[i]), int(i), found)
         misses = 0 if found.converged[i] else misses + 1
-        if misses == 3:  # the rest are alike, and a search that fails is slow
+        if misses == patience:  # the rest are alike, and a search that fails is slow
             break
     found.beta = np.where(fails, -found.beta, found.beta) + 0.0
     return found
@@ -89,40 +99,43 @@ def indices(model: Model, target: Target, designs: Designs, year: float) -> Indi
 def _nearest_of(regions: list[_Region], size: int, rows: IntArray, found: Indices) -> None:
     searches = [search for region in regions for search in _searches(region, size)]
     points, distance, converged = (np.stack(part) for part in zip(*searches, strict=True))
-    every = np.arange(size)
-    best = (distance - 1e-3 * converged).argmin(axis=0)
+    every, tolerance, margin = np.arange(size), SETTINGS.hlrf_exact[0], SETTINGS.rival_share
+    best = (distance - tolerance * converged).argmin(axis=0)
     nearest_points, beta = points[best, every], distance[best, every]
     # A search that stalled only a little farther out might have ended nearer.
-    stalled = (~converged & (distance < 1.1 * beta + 0.1) & (distance > 1.02 * beta)).any(axis=0)
-    apart = np.einsum("sid,id->si", unit(points), unit(nearest_points)) < 0.95
+    stalled = (
+        ~converged
+        & (distance < beta + margin * (beta + 1))
+        & (distance > beta * (1 + SETTINGS.grid_entry))
+    ).any(axis=0)
+    apart = np.einsum("sid,id->si", unit(points), unit(nearest_points)) < SETTINGS.same_normal
     found.beta[rows], found.points[rows] = beta, nearest_points
     found.converged[rows] = converged[best, every] & ~stalled
-    found.crowded[rows] = (ndtr(-distance) * apart).sum(axis=0) > 0.1 * ndtr(-beta)
-    found.crowded[rows] &= beta > 1e-3
+    found.crowded[rows] = (ndtr(-distance) * apart).sum(axis=0) > SETTINGS.rival_share * ndtr(-beta)
+    found.crowded[rows] &= beta > tolerance
 
 
 def _searches(region: _Region, size: int) -> list[tuple[FloatArray, FloatArray, BoolArray]]:
     """For each start: the points, their distances (infinite if unknown), and convergence."""
     dimension = len(region.names)
-    picks = typical(region.designs, min(1 + 2 * len(region.designs), 7))
+    picks = typical(region.designs, min(1 + 2 * len(region.designs), SETTINGS.aimed_designs))
     hints = [
-        nearest_failures(partial(region.alone, int(i)), dimension, rays=48, most=4, reach=1e4)
+        design_points(
+            Event(partial(region.alone, int(i)), dimension, SLOW_SETTINGS), SETTINGS.rival_region**2
+        )
         for i in picks
     ]
     useful = [k for k, points in enumerate(hints) if len(points)] or [0]
     cube = scaled(region.designs)
     guide = np.argmin([length(cube - cube[picks[k]]) for k in useful], axis=0)
     # Where one design has several regions, every design is searched in each of them.
-    rivals: list[FloatArray] = []
-    for points in hints:
-        for point in points:
-            if all(unit(point) @ unit(other) < 0.8 for other in rivals):
-                rivals.append(point)
+    rivals = np.concatenate(hints)
+    rivals = rivals[separated(unit(rivals), SETTINGS.same_direction)]
     firsts = np.array([hints[k][0] if len(hints[k]) else np.zeros(dimension) for k in useful])
     starts = [firsts[guide]]
     if len(rivals) > 1:
-        starts += [np.broadcast_to(point, (size, dimension)) for point in rivals[:6]]
-    step = max(_POINTS_AT_ONCE // (dimension + 1), 16)
+        starts += [np.broadcast_to(point, (size, dimension)) for point in rivals]
+    step = max(SETTINGS.array_size // 2 // (dimension + 1), 1)
     searches = []
     for start in starts:
         blocks = [np.arange(i, min(i + step, size)) for i in range(0, size, step)]
@@ -130,7 +143,9 @@ def _searches(region: _Region, size: int) -> list[tuple[FloatArray, FloatArray, 
             (dataclasses.replace(region, designs=take(region.designs, rows)), start[rows])
             for rows in blocks
         ]
-        answers = region.model.runner.map(_solved, tasks, "design points", light=size < 50_000)
+        answers = region.model.runner.map(
+            _solved, tasks, "design points", light=size < SETTINGS.array_size
+        )
         points, distance, converged = map(np.concatenate, zip(*answers, strict=True))
         searches.append((points, distance, converged))
     return searches
@@ -139,25 +154,27 @@ def _searches(region: _Region, size: int) -> list[tuple[FloatArray, FloatArray, 
 def _solved(task: tuple[_Region, FloatArray]) -> tuple[FloatArray, FloatArray, BoolArray]:
     region, hints = task
     rows, directions = np.arange(len(hints)), unit(hints)
-    known = along_rays(region.margins, rows, directions)
+    known = surface_on_rays(
+        region.margins, rows, directions, np.array(SETTINGS.grid_radii), SETTINGS.grid_entry
+    )
     entry = directions * np.where(np.isfinite(known), known, length(hints))[:, None]
-    points, converged = nearest(region.margins, rows, entry)
+    points, converged = hlrf(region.margins, rows, entry)
     if len(left := np.flatnonzero(~converged & np.isfinite(known))):
-        points[left], converged[left] = on_kink(region.margins, left, points[left])
-    converged &= length(points) < known + 1e-3
+        points[left], converged[left] = hlrf_on_ridge(region.margins, left, points[left])
+    converged &= length(points) < known + SETTINGS.grid_entry
     distance = np.where(converged, length(points), known)
     return np.where(converged[:, None], points, entry), distance, converged
 
 
 def _search_alone(problem: Problem, fails: bool, index: int, found: Indices) -> None:
-    from bwprob.reliability._design_points import design_points
+    from bwprob.reliability import all_points  # which loads OpenTURNS
 
-    event = Event.of(problem, Watch(), survival=fails)
-    hint = found.points[index][None] * 1.001
-    points = design_points(event, hint[event(hint) <= 0])
-    if points and points[0].distance < found.beta[index] + 1e-3:
+    event = event_of(problem, Log(), survival=fails)
+    hint = found.points[index][None] * (1 + SETTINGS.hlrf_exact[0])
+    points = all_points(event, hint[event(hint) <= 0])
+    if points and points[0].distance < found.beta[index] + SETTINGS.hlrf_exact[0]:
         first, *others = points
         found.beta[index], found.points[index] = first.distance, first.u
         found.converged[index] = first.converged
         rest = sum(ndtr(-point.distance) for point in others)
-        found.crowded[index] = rest > 0.1 * ndtr(-first.distance)
+        found.crowded[index] = rest > SETTINGS.rival_share * ndtr(-first.distance)

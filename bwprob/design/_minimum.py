@@ -11,8 +11,10 @@ from scipy import ndimage
 from scipy.optimize import NonlinearConstraint, minimize
 
 from bwprob.core import FloatArray, IntArray
-from bwprob.design._pricing import Meter, Prices, Pricing
-from bwprob.design._space import Design, Designs, columns, count, row, take
+from bwprob.design._pricing import Prices, Pricing, Reader
+from bwprob.design._space import columns
+from bwprob.lifetime import Design, Designs, count, row, take
+from bwprob.methods import SETTINGS, TINY
 
 Key = tuple[float, ...]
 
@@ -25,9 +27,9 @@ class Choices:
     classes: Mapping[str, FloatArray]
     names: tuple[str, ...]
 
-    def steps(self, *, dear: bool) -> int:
+    def steps(self, *, noisy: bool) -> int:
         """The points of the coarse grid along each range."""
-        sizes = (9, 5, 3) if dear else (25, 9, 5, 4, 3, 3)
+        sizes = SETTINGS.coarse_steps[noisy]
         return sizes[len(self.ranges) - 1] if len(self.ranges) <= len(sizes) else 2
 
     def axes(self, steps: int) -> dict[str, FloatArray]:
@@ -39,11 +41,11 @@ class Choices:
 
 
 @dataclass
-class Ledger:
+class PricedDesigns:
     """Every design priced so far, all on the same lives."""
 
     pricing: Pricing
-    meters: Sequence[Meter]
+    readers: Sequence[Reader]
     limit: float
     seen: dict[Key, tuple[Prices, int]] = field(default_factory=dict)
 
@@ -53,7 +55,7 @@ class Ledger:
     def add(self, designs: Designs) -> None:
         keys = [self.key(row(designs, i)) for i in range(count(designs))]
         if new := {key: i for i, key in enumerate(keys) if key not in self.seen}:
-            prices = self.pricing.read(take(designs, list(new.values())), self.meters)
+            prices = self.pricing.read(take(designs, list(new.values())), self.readers)
             self.seen |= {key: (prices, i) for i, key in enumerate(new)}
 
     def at(self, design: Design) -> tuple[Prices, int]:
@@ -84,7 +86,13 @@ def starts(choices: Choices, steps: int, prices: Prices, limit: float) -> list[d
     """
     shape = [len(values) for values in choices.axes(steps).values()]
     ranged = [name in choices.ranges for name in choices.names]
-    times = int(np.clip((2e5 / math.prod(shape)) ** (1 / max(sum(ranged), 1)), 1, 16))
+    times = int(
+        np.clip(
+            (SETTINGS.interpolated_designs / math.prod(shape)) ** (1 / max(sum(ranged), 1)),
+            1,
+            SETTINGS.replicates,
+        )
+    )
     fine = (steps - 1) * times + 1
 
     def finer(values: FloatArray) -> FloatArray:
@@ -93,18 +101,24 @@ def starts(choices: Choices, steps: int, prices: Prices, limit: float) -> list[d
         return ndimage.zoom(finite, zoom, order=1, mode="nearest")
 
     def log(values: FloatArray) -> FloatArray:
-        return np.log(np.maximum(values, max(1e-12 * values.max(), 1e-300)))
+        return np.log(np.maximum(values, max(SETTINGS.remote_probability * values.max(), TINY)))
 
     pf = np.exp(finer(log(prices.limited.worst)))
     total = finer(prices.construction + prices.repair) + np.exp(finer(log(prices.risk)))
     picks: list[int] = []
     # The first look is rough, so a class close to the limit may lie on either side of it.
-    for margin in (1.0,) if choices.ranges or limit >= 1 else (1.3, 1 / 1.3):
+    for margin in (
+        (1.0,)
+        if choices.ranges or limit >= 1
+        else (SETTINGS.rough_factor, 1 / SETTINGS.rough_factor)
+    ):
         merit = np.where(pf <= limit * margin, total, np.inf)
         lowest = ndimage.minimum_filter(merit, [1 + 2 * flag for flag in ranged], mode="nearest")
-        close = merit <= merit.min() + 0.1 * abs(merit.min())
+        close = merit <= merit.min() + SETTINGS.rival_share * abs(merit.min())
         found = np.flatnonzero((merit == lowest) & close & np.isfinite(merit))
-        picks += found[np.argsort(merit.ravel()[found], kind="stable")].tolist()[:64]
+        picks += found[np.argsort(merit.ravel()[found], kind="stable")].tolist()[
+            : SETTINGS.grid_block
+        ]
     axes = choices.axes(fine)
     kept: list[IntArray] = []
     for index in picks or [int(pf.argmin())]:
@@ -112,16 +126,18 @@ def starts(choices: Choices, steps: int, prices: Prices, limit: float) -> list[d
         reach = np.where(ranged, 2 * times, 0)
         if all((np.abs(place - other) > reach).any() for other in kept):
             kept.append(place)
-    most = 4 if choices.ranges else 12
+    most = SETTINGS.polished_starts[bool(choices.ranges)]
     return [
         {name: float(axes[name][i]) for name, i in zip(axes, place, strict=True)}
         for place in kept[:most]
     ]
 
 
-def polish(ledger: Ledger, choices: Choices, start: Design, step: float, *, dear: bool) -> None:
+def polish(
+    priced: PricedDesigns, choices: Choices, start: Design, step: float, *, noisy: bool
+) -> None:
     """Price designs down to the minimum near ``start``; ``step`` is a share of each range."""
-    names = list(choices.ranges)
+    names, effort = list(choices.ranges), SETTINGS.polish[noisy]
     low, high = np.reshape([*choices.ranges.values()], (-1, 2)).T
 
     def design(u: FloatArray) -> dict[str, float]:
@@ -130,15 +146,18 @@ def polish(ledger: Ledger, choices: Choices, start: Design, step: float, *, dear
 
     here = (np.array([start[name] for name in names]) - low) / (high - low)
     if len(names) > 1:  # a model of the cost can follow a valley, or the limit, between the axes
-        tried, radius = [here], 1e-2 if dear else 2e-5
-        scale = abs(ledger.total(design(here))) or 1.0
+        tried, radius = [here], effort.radius
+        scale = abs(priced.total(design(here))) or 1.0
 
         def cost(u: FloatArray) -> float:
             tried.append(np.clip(u, 0, 1))
-            return float(np.arcsinh(ledger.total(design(u)) / scale))
+            return float(np.arcsinh(priced.total(design(u)) / scale))
 
         def excess(u: FloatArray) -> FloatArray:
-            return np.log([max(ledger.pf(design(u)) / ledger.limit, 1e-12)]) + 1e-4
+            return (
+                np.log([max(priced.pf(design(u)) / priced.limit, SETTINGS.remote_probability)])
+                + SETTINGS.root_error
+            )
 
         options = {"initial_tr_radius": step, "final_tr_radius": min(radius, step / 2)}
         ending = minimize(
@@ -146,24 +165,28 @@ def polish(ledger: Ledger, choices: Choices, start: Design, step: float, *, dear
             here,
             method="COBYQA",
             bounds=[(0, 1)] * len(names),
-            constraints=[NonlinearConstraint(excess, -np.inf, 0)] if ledger.limit < 1 else [],
-            options=options | {"maxfev": (15 if dear else 60) * len(names)},  # type: ignore[call-overload]
+            constraints=[NonlinearConstraint(excess, -np.inf, 0)] if priced.limit < 1 else [],
+            options=options | {"maxfev": effort.steps * len(names)},  # type: ignore[call-overload]
         )
-        here = min([*tried, np.clip(ending.x, 0, 1)], key=lambda u: ledger.merit(design(u)))
+        here = min([*tried, np.clip(ending.x, 0, 1)], key=lambda u: priced.merit(design(u)))
         step = 4 * radius
     # A compass search needs no smoothness, and never leaves the limit once it is within it.
-    for _ in range(12 if dear else 60):
+    for _ in range(effort.steps):
         around = np.clip(here + step * np.vstack([np.eye(len(names)), -np.eye(len(names))]), 0, 1)
-        ledger.add(columns([design(u) for u in (here, *around)]))
-        better = min([here, *around], key=lambda u: ledger.merit(design(u)))
+        priced.add(columns([design(u) for u in (here, *around)]))
+        better = min([here, *around], key=lambda u: priced.merit(design(u)))
         if better is not here:
             here = better
             continue
-        missed, total = ledger.merit(design(here))
-        spread = max((abs(ledger.total(design(u)) - total) for u in around), default=0.0)
+        missed, total = priced.merit(design(here))
+        spread = max((abs(priced.total(design(u)) - total) for u in around), default=0.0)
         # Where the limit bars a cheaper neighbour, go on up to the limit, however little it saves.
-        barred = dear and any(ledger.total(design(u)) < total for u in around)
-        flat = spread <= (3e-3 if dear else 2e-6) * abs(total) and not barred
-        if step < (4e-3 if dear else 1e-7) or (flat and not missed) or (missed and step < 1e-3):
+        barred = noisy and any(priced.total(design(u)) < total for u in around)
+        flat = spread <= effort.flat * abs(total) and not barred
+        if (
+            step < effort.least_step
+            or (flat and not missed)
+            or (missed and step < SETTINGS.hlrf_exact[0])
+        ):
             return
         step /= 3

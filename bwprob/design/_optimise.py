@@ -7,12 +7,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bwprob.core import SEED, StudyError, checked_cov, checked_seed, quoted
-from bwprob.design._minimum import Choices, Ledger, polish, starts
+from bwprob.core import SEED, Notice, StudyError, checked_cov, checked_seed, one_per_topic, quoted
+from bwprob.design._level_three import CommonSample
+from bwprob.design._minimum import Choices, PricedDesigns, polish, starts
 from bwprob.design._optimum import Optimum
 from bwprob.design._pricing import Pricing
 from bwprob.design._space import (
-    Design,
     Rebuild,
     Space,
     checked_probability,
@@ -21,11 +21,13 @@ from bwprob.design._space import (
     columns,
     product,
     require_room,
-    row,
     spelt,
     whole_between,
 )
-from bwprob.model import Model, Target, one_per_formula
+from bwprob.lifetime import Design, row
+from bwprob.methods import SETTINGS, TINY
+from bwprob.model import Model, Target
+from bwprob.reliability import percent
 
 _MOST_COARSE = 100_000
 _COLUMNS = "construction_cost risk_cost repair_cost total_cost error pf feasible".split()  # noqa: SIM905
@@ -39,6 +41,7 @@ def optimise(
     annual_pf_max: object = None,
     name: object = None,
     cov: float = 0.01,
+    method: str = "auto",
     seed: int | None = SEED,
 ) -> Optimum:
     if not isinstance(bounds, Mapping) or not bounds:
@@ -48,17 +51,17 @@ def optimise(
         )
     space, target = Space.of(model, rebuild, bounds), model.target(name)
     limit = 1.0 if annual_pf_max is None else checked_probability(annual_pf_max, "annual_pf_max")
-    choices, warnings = _choices(space, bounds)
-    pricing = Pricing.of(space, target, checked_cov(cov), checked_seed(seed))
-    targets = [gauge.question.target for gauge in pricing.gauges]
+    choices, texts = _choices(space, bounds)
+    pricing = Pricing.of(space, target, checked_cov(cov), checked_seed(seed), method)
+    targets = [analysis.question.target for analysis in pricing.analyses]
     spans = ["design_life"] * ("design_life" in model.names)
     if idle := space.idle([*targets, *model.states], *pricing.costs._names, *spans):
         raise StudyError(
             f"Neither the costs nor the failures of {model.title} depend on {quoted(idle)}, so "
             "no value is better than another. Leave it out of the bounds."
         )
-    ledger, best, cuts = _search(pricing, choices, limit)
-    prices, i = ledger.at(best)
+    priced, samples, best, cuts = _search(pricing, choices, limit)
+    prices, i = priced.at(best)
     found = prices.limited
     if found.worst[i] > limit:
         raise StudyError(
@@ -66,13 +69,16 @@ def optimise(
             f"{model.name_of(target)!r} at or below {limit:g}: the best reached is "
             f"{found.worst[i]:.3g}, at {spelt(best)}. Widen the bounds, or vary another constant."
         )
-    table = _table(ledger, cuts)
-    on_bounds, on_constraint = _on_bounds(choices, best), _on_constraint(ledger, best)
+    table = _table(priced, cuts)
+    on_bounds, on_constraint = _on_bounds(choices, best), _on_constraint(priced, best)
     chosen = space.model_at(best)
-    warnings += _notes(ledger, choices, best, on_bounds, on_constraint=on_constraint)
-    warnings += [*_ties(ledger, choices, best), *_doubts(ledger, best, chosen, target)]
-    for gauge in pricing.gauges:
-        warnings += [*gauge.range_warnings(best), *gauge.model_warnings(best)]
+    texts += _notes(priced, choices, best, on_bounds, on_constraint=on_constraint)
+    warnings = [Notice(text, "input") for text in texts]
+    warnings += [Notice(text, "accuracy") for text in _ties(priced, choices, best)]
+    warnings += _doubts(priced, best, chosen, target)
+    warnings += [Notice(text, "assumption") for text in pricing.warnings(chosen)]
+    for analysis, sample in zip(pricing.analyses, samples, strict=True):
+        warnings += [*analysis.checks(best, sample), *analysis.model_warnings(best)]
     return Optimum(
         name=model.name_of(target),
         design=best,
@@ -90,7 +96,7 @@ def optimise(
         on_bounds=on_bounds,
         on_constraint=on_constraint,
         table=table,
-        warnings=tuple(one_per_formula([*warnings, *prices.warnings])),
+        warnings=tuple(one_per_topic(warnings)),
         _units={key: model.units.get(key) for key in best},
         _currency=model.units.get(str(pricing.costs.construction)),
         _classes=tuple(choices.classes),
@@ -124,73 +130,75 @@ def _choices(space: Space, bounds: Mapping[str, object]) -> tuple[Choices, list[
 
 def _search(
     pricing: Pricing, choices: Choices, limit: float
-) -> tuple[Ledger, dict[str, float], list[Design]]:
-    dear = pricing.simulates
-    steps = choices.steps(dear=dear)
+) -> tuple[PricedDesigns, list[CommonSample], dict[str, float], list[Design]]:
+    noisy = pricing.simulates
+    steps = choices.steps(noisy=noisy)
     require_room(choices.size(steps), _MOST_COARSE)
     grid = product(choices.axes(steps))
     pricing.space.check(grid)
-    rough = Ledger(pricing, [gauge.rough for gauge in pricing.gauges], limit)
-    near = starts(choices, steps, pricing.rough(grid), limit)[
-        : 3 if dear and choices.ranges else None
-    ]
-    goal = pricing.gauges[0].question.cov
-    for _ in range(3):
+    rough = PricedDesigns(pricing, [analysis.rough for analysis in pricing.analyses], limit)
+    near = starts(choices, steps, pricing.rough(grid), limit)
+    near = near[: SETTINGS.search_rounds if noisy and choices.ranges else None]
+    goal = pricing.analyses[0].question.cov
+    for _ in range(SETTINGS.search_rounds):
         prices, i = rough.at(near[0])
-        running = max(prices.risk[i] + prices.repair[i], 1e-300)
-        slack = float(np.clip(min(abs(prices.total[i]), 6 * running) / running / 2, 1, 3))
-        meters = pricing.fixed(columns(near), slack=slack, binding=rough.pf(near[0]) > limit / 2)
-        ledger = Ledger(pricing, meters, limit)
+        running = max(prices.risk[i] + prices.repair[i], TINY)
+        slack = float(np.clip(abs(prices.total[i]) / running / 2, 1, SETTINGS.mode_error))
+        readers = pricing.common(columns(near), slack=slack, binding=rough.pf(near[0]) > limit / 2)
+        priced = PricedDesigns(pricing, readers, limit)
+        priced.add(columns(near))
+        noisy = pricing.simulates or any(sample.costly and not sample.smooth for sample in readers)
         for start in near:
-            polish(ledger, choices, start, 0.25 / (steps - 1), dear=dear)
-        polished = ledger.best()
-        cuts = _cuts(ledger, choices, polished, dear=dear)
-        best = ledger.best()
-        prices, i = ledger.at(best)
+            polish(priced, choices, start, 1 / 4 / (steps - 1), noisy=noisy)
+        polished = priced.best()
+        cuts = _cuts(priced, choices, polished, noisy=noisy)
+        best = priced.best()
+        prices, i = priced.at(best)
         # The lives lean towards the start. If the search went far from it, they must follow.
-        served = dear or prices.limited.worst_cov[i] <= 1.5 * goal
+        served = pricing.simulates or prices.limited.cov[i] <= SETTINGS.year_error * slack * goal
         if (best == polished and served) or (near == [best]):
             break
         near = [best]
     if best != polished:
-        cuts = _cuts(ledger, choices, best, dear=dear)
-    return ledger, ledger.best(), [*cuts, ledger.best()]
+        cuts = _cuts(priced, choices, best, noisy=noisy)
+    return priced, readers, priced.best(), [*cuts, priced.best()]
 
 
-def _cuts(ledger: Ledger, choices: Choices, best: Design, *, dear: bool) -> list[Design]:
+def _cuts(priced: PricedDesigns, choices: Choices, best: Design, *, noisy: bool) -> list[Design]:
     """The cost curves: each variable in turn, with the others at their best."""
-    steps, designs = 9 if dear else 25, [best]
-    if not choices.ranges and choices.size(steps) <= (24 if dear else 256):
+    steps, designs = SETTINGS.scan_sizes[noisy], [best]
+    whole, shown = SETTINGS.tabled_designs[noisy]
+    if not choices.ranges and choices.size(steps) <= whole:
         grid = product(choices.axes(steps))
         designs += [row(grid, i) for i in range(choices.size(steps))]
     for name, values in choices.axes(steps).items():
-        nearest = np.sort(values[np.argsort(np.abs(values - best[name]))[: 12 if dear else 64]])
+        nearest = np.sort(values[np.argsort(np.abs(values - best[name]))[:shown]])
         cut: list[Design] = [{**best, name: float(value)} for value in nearest]
-        ledger.add(columns(cut))
-        for _ in range(3 if name in choices.ranges and not dear else 0):
-            cheap = [d[name] for d in cut if ledger.total(d) <= 3 * ledger.total(best)]
-            if len(cheap) >= 12:
+        priced.add(columns(cut))
+        for _ in range(SETTINGS.search_rounds if name in choices.ranges and not noisy else 0):
+            cheap = [d[name] for d in cut if priced.total(d) <= 3 * priced.total(best)]
+            if len(cheap) >= steps // 2:
                 break
             # In a wide range, the part where the costs are of interest needs points of its own.
             gap, (low, high) = nearest[1] - nearest[0], choices.ranges[name]
             ends = min([*cheap, best[name]]) - gap, max([*cheap, best[name]]) + gap
-            nearest = np.linspace(max(ends[0], low), min(ends[1], high), 17)
+            nearest = np.linspace(max(ends[0], low), min(ends[1], high), 2 * steps // 3 + 1)
             cut += [{**best, name: float(value)} for value in nearest]
-            ledger.add(columns(cut))
+            priced.add(columns(cut))
         designs += cut
-    ledger.add(columns(designs))
+    priced.add(columns(designs))
     return designs
 
 
-def _table(ledger: Ledger, designs: list[Design]) -> pd.DataFrame:
+def _table(priced: PricedDesigns, designs: list[Design]) -> pd.DataFrame:
     rows = []
-    for key in sorted(set(map(ledger.key, designs))):
-        prices, i = ledger.seen[key]
+    for key in sorted(set(map(priced.key, designs))):
+        prices, i = priced.seen[key]
         costs = prices.construction, prices.risk, prices.repair, prices.total, prices.error
         pf = prices.limited.worst[i]
-        rows.append((*key, *(cost[i] for cost in costs), pf, pf <= ledger.limit))
-    table = pd.DataFrame(rows, columns=[*ledger.pricing.space.names, *_COLUMNS])
-    return table if ledger.pricing.space.model.repairs else table.drop(columns="repair_cost")
+        rows.append((*key, *(cost[i] for cost in costs), pf, pf <= priced.limit))
+    table = pd.DataFrame(rows, columns=[*priced.pricing.space.names, *_COLUMNS])
+    return table if priced.pricing.space.model.repairs else table.drop(columns="repair_cost")
 
 
 def _on_bounds(choices: Choices, best: Design) -> tuple[str, ...]:
@@ -200,21 +208,22 @@ def _on_bounds(choices: Choices, best: Design) -> tuple[str, ...]:
         name
         for name in choices.names
         if name in ends
-        and np.abs(np.subtract(ends[name], best[name])).min() <= 1e-7 * np.ptp(ends[name])
+        and np.abs(np.subtract(ends[name], best[name])).min()
+        <= SETTINGS.polish[0].least_step * np.ptp(ends[name])
     )
 
 
-def _on_constraint(ledger: Ledger, best: Design) -> bool:
+def _on_constraint(priced: PricedDesigns, best: Design) -> bool:
     """Whether the limit, and nothing else, rules out a cheaper design."""
-    total = ledger.total(best)
+    total = priced.total(best)
     return any(
-        prices.total[i] < total and prices.limited.worst[i] > ledger.limit
-        for prices, i in ledger.seen.values()
+        prices.total[i] < total and prices.limited.worst[i] > priced.limit
+        for prices, i in priced.seen.values()
     )
 
 
 def _notes(
-    ledger: Ledger,
+    priced: PricedDesigns,
     choices: Choices,
     best: Design,
     on_bounds: tuple[str, ...],
@@ -232,19 +241,19 @@ def _notes(
     if on_constraint:
         texts.append(
             f"The constraint sets the optimum: cheaper designs exist, but their yearly probability "
-            f"is above annual_pf_max = {ledger.limit:g}."
+            f"is above annual_pf_max = {priced.limit:g}."
         )
     return texts
 
 
-def _ties(ledger: Ledger, choices: Choices, best: Design) -> list[str]:
+def _ties(priced: PricedDesigns, choices: Choices, best: Design) -> list[str]:
     """Another class whose cost the error cannot tell from the least."""
-    designs = [dict(zip(choices.names, key, strict=True)) for key in ledger.seen]
+    designs = [dict(zip(choices.names, key, strict=True)) for key in priced.seen]
     others = [d for d in designs if any(d[name] != best[name] for name in choices.classes)]
     if not others:
         return []
-    rival = min(others, key=ledger.merit)
-    (missed, total), (prices, i) = ledger.merit(rival), ledger.at(best)
+    rival = min(others, key=priced.merit)
+    (missed, total), (prices, i) = priced.merit(rival), priced.at(best)
     if missed or total - prices.total[i] > 2 * prices.error[i]:
         return []
     return [
@@ -253,36 +262,45 @@ def _ties(ledger: Ledger, choices: Choices, best: Design) -> list[str]:
     ]
 
 
-def _doubts(ledger: Ledger, best: Design, model: Model, target: Target) -> list[str]:
-    prices, i = ledger.at(best)
-    found, pricing = prices.limited, ledger.pricing
-    goal, name, years = pricing.gauges[0].question.cov, model.name_of(target), pricing.years(model)
+def _doubts(priced: PricedDesigns, best: Design, model: Model, target: Target) -> list[Notice]:
+    prices, i = priced.at(best)
+    found, pricing = prices.limited, priced.pricing
+    goal, name, years = (
+        pricing.analyses[0].question.cov,
+        model.name_of(target),
+        pricing.years(model),
+    )
     texts = []
-    remedy = "A smaller cov plays more lives." if pricing.simulates else "Compare two seeds."
-    if prices.error[i] > 1.05 * goal * abs(prices.total[i]) > 0:
+    remedy = "A smaller cov simulates more lives." if pricing.simulates else "Compare two seeds."
+    if prices.error[i] > SETTINGS.missed_goal * goal * abs(prices.total[i]) > 0:
         texts.append(
-            f"The total cost has an error of {prices.error[i] / abs(prices.total[i]):.2%}, "
-            f"not the {goal:.2%} asked for, so the cheapest design is uncertain too: the limit on "
+            f"The total cost has an error of {percent(prices.error[i] / abs(prices.total[i]))}, "
+            f"not the {percent(goal)} asked for, so the cheapest design is uncertain too: the limit on "
             f"work was reached. {remedy}"
         )
     if found.pf[i] == 0:
         advice = "" if texts else " Check the sign of Z (failure is Z <= 0) and the units."
-        if found.floor[i] > ledger.limit:
+        if found.floor[i] > priced.limit:
             advice = f" That does not show that it keeps annual_pf_max. {remedy}"
         texts.append(
             f"No failure of {name!r} was found at the optimum, so its probability is "
             f"{found.unseen(i)}.{advice}"
         )
     error = float(found.worst_cov[i])
-    if found.pf[i] and error > 3 * goal and found.worst[i] * (1 + 2 * error) > ledger.limit:
+    if (
+        found.pf[i]
+        and error > SETTINGS.mode_error * goal
+        and found.worst[i] * (1 + 2 * error) > priced.limit
+    ):
         texts.append(
             f"The probability in the worst year is known to {error:.0%} only, which is more than "
             f"its margin to annual_pf_max. {remedy}"
         )
-    pf_max = model.folded.get("pf_max")
+    notices, pf_max = [Notice(text, "accuracy") for text in texts], model.folded.get("pf_max")
     if pf_max and years == model.folded.get("design_life") and found.pf[i] > pf_max:
-        texts.append(
+        text = (
             f"The cheapest design fails in {years} years with a probability of {found.pf[i]:.3g}, "
             f"above pf_max = {float(pf_max):g}. Set annual_pf_max, or size it with solve()."
         )
-    return [*texts, *pricing.warnings(model)]
+        notices.append(Notice(text, "input"))
+    return notices

@@ -10,16 +10,16 @@ from typing import TypeAlias
 import numpy as np
 
 from bwprob.core import FloatArray, StudyError, quoted
-from bwprob.design._expected import expected
-from bwprob.design._gauge import Fixed, Gauge
+from bwprob.design._level_three import CommonSample, LevelThree
 from bwprob.design._readings import Question, Readings
-from bwprob.design._space import Designs, Space, count, row, spelt, under
+from bwprob.design._simulated import recurs
+from bwprob.design._space import Space, spelt, under
 from bwprob.distributions import Parameter, names_in
-from bwprob.lifetime._lifetime import calendar
-from bwprob.lifetime._plan import clock_of, make_plan
+from bwprob.lifetime import Designs, calendar, clock_of, count, expected, make_plan, row, simulates
+from bwprob.methods import SETTINGS
 from bwprob.model import Costs, Model, Target, whole_years
 
-Meter: TypeAlias = Callable[[Designs], Readings]
+Reader: TypeAlias = Callable[[Designs], Readings]
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,6 @@ class Prices:
     repair: FloatArray
     error: FloatArray  # the standard error of their sum
     limited: Readings  # of the target, whose yearly probability is limited
-    warnings: tuple[str, ...]
 
     @property
     def total(self) -> FloatArray:
@@ -40,10 +39,10 @@ class Prices:
 class Pricing:
     space: Space
     costs: Costs
-    gauges: tuple[Gauge, ...]  # the first is that of the target
+    analyses: tuple[LevelThree, ...]  # the first is that of the target
 
     @classmethod
-    def of(cls, space: Space, target: Target, cov: float, seed: int) -> Pricing:
+    def of(cls, space: Space, target: Target, cov: float, seed: int, method: str) -> Pricing:
         model = space.model
         if (costs := model.costs) is None:
             raise StudyError(
@@ -51,10 +50,15 @@ class Pricing:
                 "costs = bw.Costs('price', {'failure': 2e6}, rate=0.04)."
             )
         _check(model, costs)
+        simulates(model, target, method, "optimise")
 
-        def gauge(item: Target, *losses: tuple[Target, Parameter], upkeep: bool = False) -> Gauge:
-            asked = Question(item, _calendar, cov, seed, False, True, losses, costs.rate, upkeep)
-            return Gauge(space, asked)
+        def analysis(
+            item: Target, *losses: tuple[Target, Parameter], upkeep: bool = False
+        ) -> LevelThree:
+            asked = Question(
+                item, _calendar, cov, seed, False, True, losses, costs.rate, upkeep, method
+            )
+            return LevelThree(space, asked)
 
         losses = [
             (model.target(name), loss)
@@ -65,16 +69,16 @@ class Pricing:
             if not model.states_of(item):
                 model.require_random(item)
         once = [(item, loss) for item, loss in losses if paid_once(model, item)]
-        priced = [gauge(model.target(), *once, upkeep=True)] if model.states else []
+        priced = [analysis(model.target(), *once, upkeep=True)] if model.states else []
         for item, loss in losses:
             if not paid_once(model, item):
-                priced += [gauge(part, (part, loss)) for part in _alike(model, item)]
-        own = next((g for g in priced if g.question.target == target), None) or gauge(target)
+                priced += [analysis(part, (part, loss)) for part in _alike(model, item)]
+        own = next((g for g in priced if g.question.target == target), None) or analysis(target)
         return cls(space, costs, (own, *(g for g in priced if g is not own)))
 
     @property
     def simulates(self) -> bool:
-        return any(gauge.simulates() for gauge in self.gauges)
+        return any(analysis.simulates() for analysis in self.analyses)
 
     def years(self, model: Model) -> int:
         return len(_calendar(model))
@@ -83,10 +87,10 @@ class Pricing:
         """Losses that count once, where they may be meant to count at every failing event."""
         texts = []
         wearing = {clock_of(model, state) for state in model.states}
-        for gauge in self.gauges:
-            for item, _ in gauge.question.losses:
+        for analysis in self.analyses:
+            for item, _ in analysis.question.losses:
                 name, groups = model.name_of(item), set(model.groups_of(item))
-                if gauge.question.upkeep:
+                if analysis.question.upkeep:
                     apart = groups and not groups & wearing and not model.states_of(item)
                     if apart and "failure" not in model.names:
                         texts.append(
@@ -94,7 +98,11 @@ class Pricing:
                             f"the loss of {name!r} counts once. If it is downtime, list only the "
                             "others in failure = bw.any_of(...)."
                         )
-                elif gauge.simulates(model):
+                elif (
+                    analysis.simulates(model)
+                    and model.groups
+                    and not recurs(analysis.question, model)
+                ):
                     texts.append(
                         f"Whole lives had to be simulated for {name!r}, so its loss counts once in "
                         "a life, not at every failing event."
@@ -107,31 +115,33 @@ class Pricing:
         return texts
 
     def rough(self, designs: Designs) -> Prices:
-        return self.read(designs, [gauge.rough for gauge in self.gauges])
+        return self.read(designs, [analysis.rough for analysis in self.analyses])
 
-    def fixed(self, near: Designs, *, slack: float, binding: bool) -> list[Meter]:
-        """``slack`` widens the error of simulated costs, where they are a small part of the sum."""
-        meters: list[Meter] = []
-        for i, gauge in enumerate(self.gauges):
-            asked = gauge.question
-            share = float(np.clip(1e-6 / asked.cov**2, 0.01, 1))  # a small cov buys more work
-            if gauge.simulates():
-                yearly = binding and not i
-                cov = asked.cov * (1 if yearly else slack)
-                asked = dataclasses.replace(asked, cov=cov, events=yearly)
-            meters.append(Fixed(Gauge(self.space, asked), near, share))
-        return meters
+    def common(self, near: Designs, *, slack: float, binding: bool) -> list[CommonSample]:
+        """``slack`` widens the error of the losses, where they are a small part of the sum."""
+        readers = []
+        for i, analysis in enumerate(self.analyses):
+            asked = analysis.question
+            share = float(
+                np.clip(SETTINGS.priced_share * (0.01 / asked.cov) ** 2, SETTINGS.priced_share, 1)
+            )  # a small cov buys more work
+            yearly = binding and not i
+            events = yearly or not analysis.simulates()
+            asked = dataclasses.replace(
+                asked, cov=asked.cov * (1 if yearly else slack), events=events
+            )
+            readers.append(CommonSample(LevelThree(self.space, asked), near, share))
+        return readers
 
-    def read(self, designs: Designs, meters: Sequence[Meter]) -> Prices:
+    def read(self, designs: Designs, readers: Sequence[Reader]) -> Prices:
         construction = np.zeros(count(designs))
         for rows, model, free in self.space.parts(designs):
             first = _calendar(model)[:1]
             construction[rows] = expected(model, self.costs.construction, free, first)[:, 0]
-        found = [meter(designs) for meter in meters]
+        found = [reader(designs) for reader in readers]
         risk, repair = sum(r.loss for r in found), sum(r.repair for r in found)
-        notes = tuple(text for r in found for text in r.warnings())
         error = np.linalg.norm([r.cost_error for r in found], axis=0)
-        prices = Prices(construction, np.asarray(risk), np.asarray(repair), error, found[0], notes)
+        prices = Prices(construction, np.asarray(risk), np.asarray(repair), error, found[0])
         if (bad := np.isnan(prices.total) | (prices.risk < 0)).any():
             raise StudyError(
                 f"At {spelt(row(designs, bad.argmax()))} the expected loss is "

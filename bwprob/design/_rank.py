@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bwprob.core import COLOURS, Result, StudyError, announce, axes, plain, quoted, to_error
+from bwprob.core import COLOURS, Notice, Result, StudyError, announce, axes, plain, quoted, to_error
 from bwprob.design._optimum import COSTS, Optimum, money
 
 if TYPE_CHECKING:
@@ -55,7 +55,31 @@ class Ranking(Result):
 
 
 def rank(options: Mapping[str, Optimum]) -> Ranking:
-    """Order the results of ``optimise`` for several options by their total cost."""
+    """Optimised options in the order of their total cost.
+
+    Parameters
+    ----------
+    options : dict
+        The result of ``optimise`` for each option, by its name.
+
+    Returns
+    -------
+    Ranking
+        The ``best`` option, and a ``table`` with the costs of each.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Dike(bw.Study):
+    ...     design_life, height = 50, 3.0
+    ...     floods = bw.Events(1, level=bw.Exponential(2.0))
+    ...     costs = bw.Costs("height", {"flood": 100.0}, rate=0.04)
+    ...     @bw.limit_state
+    ...     def flood(self, x):
+    ...         return x.height - x.level
+    >>> bw.rank({f"{h} m": Dike().optimise({"height": h}) for h in (3, 4)}).best
+    '4 m'
+    """
     if not isinstance(options, Mapping) or not options:
         raise StudyError(
             "rank takes a dict of names and optima, as in {'berm': berm.optimise(...)}."
@@ -79,11 +103,11 @@ def rank(options: Mapping[str, Optimum]) -> Ranking:
         table = table.drop(columns="repair_cost")
     warnings = _doubts(table, options)
     announce(warnings)  # those of the options were issued when they were optimised
-    shared: dict[str, list[str]] = {}
+    shared: dict[Notice, list[str]] = {}
     for name, option in options.items():
         for text in option.warnings:
             shared.setdefault(text, []).append(str(name))
-    warnings += [f"{', '.join(names)}: {text}" for text, names in shared.items()]
+    warnings += [Notice(f"{', '.join(names)}: {text}", text.kind) for text, names in shared.items()]
     return Ranking(
         best=str(table.index[0]),
         table=table,
@@ -92,17 +116,19 @@ def rank(options: Mapping[str, Optimum]) -> Ranking:
     )
 
 
-def _doubts(table: pd.DataFrame, options: Mapping[str, Optimum]) -> list[str]:
+def _doubts(table: pd.DataFrame, options: Mapping[str, Optimum]) -> list[Notice]:
     texts = []
     for field in ("years", "annual_pf_max"):
         if len(values := dict.fromkeys(getattr(option, field) for option in options.values())) > 1:
-            texts.append(
+            text = (
                 f"The options differ in {field} ({', '.join(map(str, values))}), so they are not "
                 "ranked on equal terms."
             )
+            texts.append(Notice(text, "input"))
     if len(table) > 1 and table["extra"].iloc[1] < 2 * np.linalg.norm(table["error"].iloc[:2]):
-        texts.append(
+        text = (
             f"The costs of {quoted(table.index[:2])} differ by less than their errors allow to "
             "tell. Optimise them again with a smaller cov."
         )
+        texts.append(Notice(text, "accuracy"))
     return texts

@@ -10,7 +10,7 @@ import numpy as np
 
 from bwprob.core import BoolArray, FloatArray, IntArray
 from bwprob.distributions import Parameter, names_in
-from bwprob.lifetime._plan import life_inputs, make_plan, rates_of
+from bwprob.lifetime import life_inputs, make_plan, rates_of
 from bwprob.model import Model, Target
 
 
@@ -25,6 +25,8 @@ class Question:
     losses: tuple[tuple[Target, Parameter], ...] = ()
     rate: Parameter | None = None  # of discount; None where nothing is priced
     upkeep: bool = False  # whether repairs are paid too, until a failure of the target ends all
+    method: str = "auto"  # as in lifetime()
+    single: bool = False  # whether one event is meant, and not a year of them
 
     def informed(self, model: Model) -> Model:
         """The model without a simulated survival that says nothing about what is priced.
@@ -35,8 +37,10 @@ class Question:
             return model
         rates = rates_of(model, make_plan(model, self.target))
         own = life_inputs(model, self.target, *rates, *names_in(v for _, v in self.losses))
-        if any(set(own) & item.tested for item in model.evidence):
-            return model
+        for item in model.evidence:  # a survival may also rest on a rate or a repair
+            then = item.model
+            if set(own) & set(life_inputs(then, item.target, *then.rates, *then.upkeep)):
+                return model
         return dataclasses.replace(model, evidence=())
 
 
@@ -45,7 +49,7 @@ class Readings:
     """One number for each design. Errors are relative, and infinite where nothing failed."""
 
     pf: FloatArray  # over the life
-    per_event: FloatArray  # in the first year; NaN if simulated
+    per_event: FloatArray  # in the first year; NaN if simulated over years
     worst: FloatArray  # in the worst year
     worst_year: FloatArray
     worst_cov: FloatArray
@@ -54,17 +58,15 @@ class Readings:
     cost_error: FloatArray  # of their sum, in money
     cov: FloatArray  # the largest among what was asked
     floor: FloatArray  # a probability that could have gone unseen; 0 unless simulated
-    doubted: FloatArray  # 1 where ``cov`` may be too small
-    doubts: tuple[str, ...] = ()
+    undefined: FloatArray  # roughly, that a life meets NaN
 
     @classmethod
     def blank(cls, size: int) -> Readings:
-        return cls(**{name: np.zeros(size) for name in _COLUMNS}, doubts=())
+        return cls(**{name: np.zeros(size) for name in _COLUMNS})
 
     def put(self, rows: IntArray, other: Readings) -> None:
         for name in _COLUMNS:
             getattr(self, name)[rows] = getattr(other, name)
-        self.doubts = tuple(dict.fromkeys([*self.doubts, *other.doubts]))
 
     def take(self, rows: IntArray) -> Readings:
         return dataclasses.replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
@@ -74,13 +76,5 @@ class Readings:
         floor = np.max(self.floor[rows])
         return f"below about {floor:.1g}" if floor else "too small to see"
 
-    def warnings(self) -> list[str]:
-        if not self.doubted.any():
-            return []
-        return [
-            f"The result may be off by more than its stated error: {'; '.join(self.doubts)}. "
-            "Check a design with lifetime(method='simulation')."
-        ]
 
-
-_COLUMNS = tuple(item.name for item in dataclasses.fields(Readings) if item.name != "doubts")
+_COLUMNS = tuple(item.name for item in dataclasses.fields(Readings))

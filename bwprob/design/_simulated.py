@@ -1,25 +1,31 @@
-"""Designs whose lives must be played whole. With one seed they all meet the same storms."""
+"""Designs whose lives are simulated whole. With one seed they all meet the same storms."""
 
 from __future__ import annotations
 
+import dataclasses
+
 import numpy as np
 
-from bwprob.core import StudyError
-from bwprob.design._expected import discounts, expected
+from bwprob.core import Notice, StudyError
 from bwprob.design._readings import Question, Readings
-from bwprob.lifetime._tally import Simulation, Tally
-from bwprob.model import Model
+from bwprob.lifetime import Simulation, Tally, discounts, expected, make_plan
+from bwprob.methods import SETTINGS, SLOW_SETTINGS
+from bwprob.model import Group, Model
 
 
-def played(question: Question, model: Model, chunks: float) -> Readings:
+def simulated(question: Question, model: Model, chunks: float) -> Readings:
     simulation = _simulation(question, model)
-    return _summary(question, model, simulation.run(max(int(chunks * simulation.chunk), 512)))
+    return _summary(
+        question,
+        model,
+        simulation.run(max(int(chunks * simulation.chunk), SLOW_SETTINGS.cohort_size)),
+    )
 
 
 def most_lives(question: Question, model: Model, share: float) -> int:
-    """What a ``share`` of the work of one lifetime can play."""
+    """What a ``share`` of the work of one lifetime can simulate."""
     simulation = _simulation(question, model)
-    return max(int(share * simulation.most_lives), 8 * simulation.chunk)
+    return max(int(share * simulation.most_lives), min(8 * simulation.chunk, simulation.most_lives))
 
 
 def settled(question: Question, model: Model, share: float) -> tuple[Readings, int]:
@@ -29,27 +35,46 @@ def settled(question: Question, model: Model, share: float) -> tuple[Readings, i
     """
     simulation = _simulation(question, model)
     most = most_lives(question, model, share) // simulation.chunk
-    chunks = 1 if simulation.chunk > 4096 else 2
+    chunks = 1
     tally = simulation.run(chunks * simulation.chunk)
     while True:
         found = _summary(question, model, tally)
-        hopeless = not (tally.failed[-1] or question.losses) and 16 * chunks >= most
+        hopeless = (
+            not (tally.failed[-1] or question.losses) and SETTINGS.replicates * chunks >= most
+        )
         if found.cov[0] <= question.cov or hopeless or 2 * chunks > most:
             return found, chunks
         tally += simulation.run(chunks * simulation.chunk, chunks)
         chunks *= 2
 
 
-def range_warnings(question: Question, model: Model) -> list[str]:
-    years = len(question.calendar(model))
-    return list(Simulation(model, question.target, years, question.seed).run(4096).warnings)
+def range_warnings(question: Question, model: Model) -> list[Notice]:
+    simulation = dataclasses.replace(_simulation(question, model), detailed=True)
+    return list(simulation.run(min(SETTINGS.posterior_points, simulation.chunk)).warnings)
 
 
 def _simulation(question: Question, model: Model) -> Simulation:
-    years = len(question.calendar(model))
+    years, model = question.calendar(model), question.informed(model)
+    if question.single:  # a year with exactly one event
+        groups = {name: Group(1.0, False) for name in model.groups}
+        model = dataclasses.replace(model, groups=groups)
     return Simulation(
-        model, question.target, years, question.seed, losses=question.losses, detailed=False
+        model,
+        question.target,
+        len(years),
+        question.seed,
+        losses=question.losses,
+        detailed=False,
+        recurring=recurs(question, model),
+        skipped=int(years[0]) - 1 - model.age,
     )
+
+
+def recurs(question: Question, model: Model) -> bool:
+    """Whether a loss is paid at every failing event, and not once in a life."""
+    plan = make_plan(model, question.target)
+    in_events = plan.in_series and all(part.group for part in plan.parts)
+    return bool(question.losses) and in_events and not question.upkeep
 
 
 def _summary(question: Question, model: Model, tally: Tally) -> Readings:
@@ -64,14 +89,16 @@ def _summary(question: Question, model: Model, tally: Tally) -> Readings:
     new = np.diff(tally.failed, prepend=0)
     standing = tally.lives - tally.failed + new
     # Late years with a handful of survivors would make the worst year a matter of luck.
-    yearly = np.where(standing >= min(200, tally.lives), new / np.maximum(standing, 1), 0)
+    yearly = np.where(
+        standing >= min(SETTINGS.standing_lives, tally.lives), new / np.maximum(standing, 1), 0
+    )
     year = int(yearly.argmax())
     found = Readings.blank(1)
-    found.pf[:], found.per_event[:] = tally.pf, np.nan
+    found.pf[:], found.per_event[:] = tally.pf, tally.pf if question.single else np.nan
     found.worst[:], found.worst_year[:] = yearly[year], year + 1
     found.worst_cov[:] = np.sqrt((1 - yearly[year]) / new[year]) if new[year] else np.inf
     found.loss[:], found.repair[:], found.floor[:] = loss, repair, 3 / tally.lives
-    # A failure too rare to be seen may still be dear, so the error allows for one more of each.
+    # A failure too rare to be seen may still be costly, so the error allows for one more of each.
     unseen = [
         (expected(model, amount, {}, years)[0] * worth).mean() for _, amount in question.losses
     ]
@@ -82,5 +109,5 @@ def _summary(question: Question, model: Model, tally: Tally) -> Readings:
     priced = not question.life and loss + repair > 0
     found.cov[:] = error / (loss + repair) if priced else max(tally.cov, 1 / tally.lives)
     if question.events:  # one year sees few of the failures, so it gets a wider error
-        found.cov = np.maximum(found.cov, found.worst_cov / 2)
+        found.cov = np.maximum(found.cov, found.worst_cov / SETTINGS.year_error)
     return found

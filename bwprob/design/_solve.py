@@ -2,76 +2,92 @@
 
 from __future__ import annotations
 
+import contextlib
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from bwprob.core import SEED, FloatArray, ModelError, StudyError, checked_cov, checked_seed
-from bwprob.design._gauge import Fixed, Gauge
+from bwprob.core import (
+    SEED,
+    FloatArray,
+    ModelError,
+    Notice,
+    StudyError,
+    checked_cov,
+    checked_seed,
+    one_per_topic,
+)
+from bwprob.design._level_three import CommonSample, LevelThree
 from bwprob.design._readings import Question, Readings
 from bwprob.design._simulated import most_lives
 from bwprob.design._solution import Solution
 from bwprob.design._space import Rebuild, Space, checked_probability, checked_range, whole_between
-from bwprob.design._sweep import in_one_event, no_single_event
-from bwprob.lifetime._lifetime import calendar, life_years
-from bwprob.model import Model, Target, checked_year, one_per_formula
-from bwprob.reliability._influence import checked_characteristic
-
-_SHARE = 0.1  # of the work of one lifetime, for each simulated value
+from bwprob.design._sweep import no_single_event
+from bwprob.lifetime import calendar, life_years, simulates
+from bwprob.methods import FARTHEST, SETTINGS, TINY, bracketed_roots
+from bwprob.model import Model, Target, checked_year
+from bwprob.reliability import checked_characteristic, percent
 
 
 @dataclass
 class _Search:
-    gauge: Gauge
+    analysis: LevelThree
     goal: float
     per_event: bool
     low: float
     high: float
-    fixed: Fixed | None = None
+    sample: CommonSample | None = None
     seen: dict[float, Readings] = field(default_factory=dict)  # on the fixed lives
 
     def __post_init__(self) -> None:
-        (self.name,) = self.gauge.space.names
-        self.whole = bool(self.gauge.space.whole)
-        self.simulated = self.gauge.simulates()
+        (self.name,) = self.analysis.space.names
+        self.whole = bool(self.analysis.space.whole)
+        self.simulated = self.analysis.simulates()
 
     @property
     def most_lives(self) -> int:
-        return most_lives(self.gauge.question, self.gauge.space.model, _SHARE)
+        return most_lives(
+            self.analysis.question, self.analysis.space.model, SETTINGS.simulated_share
+        )
 
     def chance(self, found: Readings) -> FloatArray:
         return found.per_event if self.per_event else found.pf
 
     def excess(self, p: Any) -> Any:
         """Above zero where the target is missed; as an index it is close to linear."""
-        return np.clip(ndtri(p), -40, 9) - ndtri(self.goal)
+        return np.clip(ndtri(p), -FARTHEST, SETTINGS.ray_radii[-2]) - ndtri(self.goal)
 
     def scan(self, low: float, high: float, size: int) -> tuple[FloatArray, Readings]:
         values = np.linspace(low, high, size)
         values = np.unique(np.round(values)) if self.whole else values
-        self.gauge.space.check({self.name: values})
-        return values, self.gauge.rough({self.name: values}, min(self.goal, 0.2))
+        self.analysis.space.check({self.name: values})
+        return values, self.analysis.rough(
+            {self.name: values}, min(self.goal, 2 * SETTINGS.common_survival)
+        )
 
     def fix(self, value: float) -> None:
-        self.fixed, self.seen = Fixed(self.gauge, {self.name: np.array([value])}, _SHARE), {}
+        self.sample, self.seen = (
+            CommonSample(self.analysis, {self.name: np.array([value])}, SETTINGS.simulated_share),
+            {},
+        )
 
     def at(self, value: float) -> float:
-        assert self.fixed is not None
+        assert self.sample is not None
         if value not in self.seen:
-            self.seen[value] = self.fixed({self.name: np.array([value])})
+            self.seen[value] = self.sample({self.name: np.array([value])})
         return float(self.chance(self.seen[value])[0])
 
     def meets(self, value: float) -> bool:
         return self.at(value) <= self.goal
 
-    def narrowed(self, values: FloatArray, p: FloatArray) -> tuple[float, float, float]:
-        """A guess, and the cell round it: the first crossing, or else the nearest miss."""
-        for attempt in range(7):
+    def narrowed(self, values: FloatArray, p: FloatArray) -> tuple[float, float, float, float]:
+        """A guess, the slope there and the cell round it: the first crossing, or the nearest miss."""
+        for attempt in range(SETTINGS.scan_rounds):
             excess = self.excess(p)
             crossings = np.flatnonzero((excess[1:] > 0) != (excess[:-1] > 0))
             if len(crossings):
@@ -79,25 +95,40 @@ class _Search:
                 share = excess[i] / (excess[i] - excess[j])
                 guess = values[i] + share * (values[j] - values[i])
                 # A first look by simulation cannot find a small probability, however it narrows.
-                blind = self.simulated and max(p[i], p[j]) < 1e-3
-                settled = blind or abs(excess[i] - excess[j]) < 1.5
+                blind = (
+                    self.simulated
+                    and max(p[i], p[j]) * SETTINGS.cohort_size < SETTINGS.visible_failures
+                )
+                settled = blind or abs(excess[i] - excess[j]) < SETTINGS.settled_cell
             else:
                 k = int(np.abs(excess).argmin())
                 i, j, guess = max(k - 1, 0), min(k + 1, len(values) - 1), values[k]
                 settled = attempt >= 2 or (attempt == 1 and guess in (self.low, self.high))
             cell = float(values[i]), float(values[j])
+            slope = (excess[j] - excess[i]) / ((cell[1] - cell[0]) or 1)
             if settled or (self.whole and cell[1] - cell[0] <= 1):
                 break
-            values, found = self.scan(*cell, 5 if self.simulated else 9)
+            values, found = self.scan(*cell, SETTINGS.scan_sizes[1 + self.simulated])
             p = self.chance(found)
-        return float(np.round(guess) if self.whole else guess), *cell
+        return float(np.round(guess) if self.whole else guess), float(slope), *cell
 
-    def root(self, guess: float, low: float, high: float) -> float | None:
+    def root(self, guess: float, slope: float, low: float, high: float) -> float | None:
         """The value next to the crossing that meets the target; None if there is no crossing."""
         self.fix(guess)
-        while True:  # the first look was rough, so the crossing may lie outside its cell
-            if ends := [end for end in (low, high) if self.meets(end) != self.meets(guess)]:
-                break
+        # The first look was rough. Its slope tells about where the crossing lies, if it is near.
+        step = (
+            -SETTINGS.settled_cell
+            * float(self.excess(self.at(guess)) + self.aim(guess))
+            / (slope or np.inf)
+        )
+        near = [] if self.whole else [float(np.clip(guess + step, low, high))]
+        while not (
+            ends := list(
+                itertools.islice(
+                    (v for v in (*near, low, high) if self.meets(v) != self.meets(guess)), 1
+                )
+            )
+        ):
             if (low, high) == (self.low, self.high):
                 return None
             width = high - low
@@ -110,21 +141,53 @@ class _Search:
                     (middle, high) if self.meets(middle) == self.meets(low) else (low, middle)
                 )
             return low if self.meets(low) else high
-        tolerance = (high - low) * (2e-3 if self.simulated else 1e-6)
-        root = brentq(self._miss, low, high, xtol=tolerance, disp=False)
-        return min(filter(self.meets, list(self.seen)), key=lambda value: abs(value - root))
+        ends = np.array([[low], [high]])
+        values = self.excess([[self.at(low)], [self.at(high)]])
+        with contextlib.suppress(StopIteration):
+            tolerance = (high - low) * (
+                self.allowed(guess) if self.simulated else SETTINGS.form_error
+            )
+            bracketed_roots(
+                lambda _: self._miss, tuple(ends), tuple(values + self.aim(guess)), tolerance
+            )
+        return max(
+            filter(self.meets, list(self.seen)),
+            key=lambda v: (low <= v <= high, self.at(v), -self.gap(v)),
+        )
 
-    def _miss(self, value: float) -> float:
-        """The excess, or zero within the noise of a simulation, where searching on is wasted."""
-        p = self.at(value)
-        noise = 0.3 * min(float(self.seen[value].cov[0]), 0.3) * self.simulated
-        return 0.0 if 1 - noise <= p / self.goal <= 1 else float(self.excess(p))
+    def gap(self, value: float) -> float:
+        """The distance to the nearest value tried that lies on the other side of the target."""
+        return min(
+            abs(value - other) for other in self.seen if self.meets(other) != self.meets(value)
+        )
+
+    def allowed(self, value: float) -> float:
+        """How far below the target pf may end. Within the noise, searching on is wasted."""
+        assert self.sample is not None
+        noise = SETTINGS.size_tolerance * min(float(self.seen[value].cov[0]), 1)
+        return SETTINGS.smooth_tolerance if self.sample.smooth else noise * (1 + 2 * self.simulated)
+
+    def aim(self, value: float) -> float:
+        """What to add to the excess, so that its root lies in the middle of what is allowed."""
+        return -float(self.excess(self.goal * (1 - self.allowed(value) / 2)))
+
+    def _miss(self, values: FloatArray) -> FloatArray:
+        p, first = self.at(float(values[0])), next(iter(self.seen))
+        if 1 - self.allowed(first) <= p / self.goal <= 1:
+            raise StopIteration
+        return self.excess([p]) + self.aim(first)  # type: ignore[no-any-return]
 
     def error(self, value: float, step: float) -> float:
         """The standard error of the value: that of the probability's logarithm over its slope."""
         if not self.at(value):  # at a jump
             return 0.0
         cov = float(self.seen[value].cov[0])
+        for other in (
+            sorted(self.seen, key=lambda other: abs(other - value)) if not self.simulated else ()
+        ):
+            rise = abs(float(np.log(max(self.at(other), TINY) / self.at(value))))
+            if SETTINGS.size_tolerance * cov < rise < 1:  # a value that was tried shows the slope
+                return cov * abs(other - value) / rise
         while True:
             ends = max(value - step, self.low), min(value + step, self.high)
             low, high = (end if self.at(end) else value for end in ends)
@@ -136,9 +199,9 @@ class _Search:
 
     def can_do_better(self, value: float) -> bool:
         """Whether lives chosen for this value would lessen an error that is too large."""
-        question, found = self.gauge.question, self.seen[value]
+        question, found = self.analysis.question, self.seen[value]
         spent = self.simulated and found.floor[0] * self.most_lives < 6  # over half of them
-        return bool(found.cov[0] > 1.05 * question.cov) and not spent
+        return bool(found.cov[0] > SETTINGS.missed_goal * question.cov) and not spent
 
     def refusal(self, span: str) -> StudyError:
         nearest = min(self.seen, key=lambda value: abs(self.excess(self.at(value))))
@@ -166,6 +229,7 @@ def solve(
     per_event: bool = False,
     name: object = None,
     cov: float = 0.01,
+    method: str = "auto",
     seed: int | None = SEED,
     year: float = 1,
     characteristic: Mapping[str, float] | None = None,
@@ -187,30 +251,40 @@ def solve(
     else:
         low, high = space.inside(constant, (low, high), {})
     question = Question(
-        target, lambda m: calendar(m, life_years(m, years)), checked_cov(cov), checked_seed(seed)
+        target,
+        lambda m: calendar(m, life_years(m, years)),
+        checked_cov(cov),
+        checked_seed(seed),
+        method=method,
     )
-    gauge = in_one_event(Gauge(space, question), year) if per_event else Gauge(space, question)
-    search = _Search(gauge, goal, per_event, low, high)
-    if search.simulated and goal < (least := 20 / search.most_lives):
+    simulates(model, target, method, "solve")
+    analysis = (
+        LevelThree(space, question).in_one_event(year) if per_event else LevelThree(space, question)
+    )
+    search = _Search(analysis, goal, per_event, low, high)
+    if search.simulated and goal < (least := SETTINGS.visible_failures / search.most_lives):
         raise StudyError(
-            f"{model.title} needs whole lives to be simulated, and they cannot show a probability "
+            f"{model.title} is simulated here life by life, and those lives cannot show a probability "
             f"as small as {goal:g}. Solve for some targets above {least:.1g}, and extrapolate."
         )
 
-    values, scan = search.scan(low, high, 9 if search.simulated else 25)
-    guess, *cell = search.narrowed(values, search.chance(scan))
-    value = search.root(guess, *cell)
+    values, scan = search.scan(low, high, SETTINGS.scan_sizes[search.simulated])
+    guess, slope, *cell = search.narrowed(values, search.chance(scan))
+    value = search.root(guess, slope, *cell)
     if value is not None and search.can_do_better(value):
-        value = search.root(value, min(cell[0], value), max(cell[1], value))
+        value = search.root(value, slope, min(cell[0], value), max(cell[1], value))
     if value is None:
-        life = "its life" if space.whole else f"{len(gauge.question.calendar(model))} years"
+        for end in (low, high):  # NaN counts as safe, and may be the cause
+            if search.seen.get(end) and search.seen[end].undefined[0]:
+                analysis.checks({constant: end})
+        life = "its life" if space.whole else f"{len(analysis.question.calendar(model))} years"
         raise search.refusal("in one event" if per_event else f"in {life}")
 
     design, reached, found = {constant: value}, search.at(value), search.seen[value]
     solved = space.model_at(design)
     factors, notes = _factors(solved, target, base, year)
-    warnings = [*_doubts(search, value, values, scan), *found.warnings()]
-    warnings += [*gauge.range_warnings(design), *gauge.model_warnings(design)]
+    warnings = [Notice(text, "accuracy") for text in _doubts(search, value, values, scan)]
+    warnings += [*analysis.checks(design, search.sample), *analysis.model_warnings(design)]
     step = (cell[1] - cell[0]) / (2 if search.simulated else 8)
     return Solution(
         name=model.name_of(target),
@@ -223,7 +297,7 @@ def solve(
         years=None if per_event else life_years(solved, years),
         curve=pd.Series(search.chance(scan), pd.Index(values, name=constant), name="pf"),
         **factors,
-        warnings=tuple(one_per_formula([*warnings, *notes])),
+        warnings=tuple(one_per_topic([*warnings, *(Notice(text, "method") for text in notes)])),
         _unit=model.units.get(constant),
     )
 
@@ -252,11 +326,11 @@ def _check_span(model: Model, target: Target, years: object, per_event: bool, ye
 
 
 def _doubts(search: _Search, value: float, values: FloatArray, scan: Readings) -> list[str]:
-    name, goal, asked = search.name, search.goal, search.gauge.question.cov
+    name, goal, asked = search.name, search.goal, search.analysis.question.cov
     reached, cov = search.at(value), float(search.seen[value].cov[0])
     texts = []
     p = search.chance(scan)
-    clear = (np.abs(p - goal) > 3 * np.minimum(scan.cov, 1) * p) | (p == 0)
+    clear = (np.abs(p - goal) > SETTINGS.disagreement * np.minimum(scan.cov, 1) * p) | (p == 0)
     sides, places = p[clear] > goal, values[clear]
     if len(crossings := np.flatnonzero(sides[1:] != sides[:-1])) > 1:
         other = max(crossings, key=lambda i: abs(places[i] + places[i + 1] - 2 * value))
@@ -265,14 +339,18 @@ def _doubts(search: _Search, value: float, values: FloatArray, scan: Readings) -
             f"{places[other]:.4g} and {places[other + 1]:.4g}. This is the lowest crossing; narrow "
             "the range to get another."
         )
-    if not search.whole and reached < goal * (1 - max(3 * min(cov, 0.1), 0.02)):
+    if not search.whole and reached < goal * (
+        1
+        - SETTINGS.disagreement
+        * float(np.clip(cov, SETTINGS.harmless_difference / 2, SETTINGS.rival_share))
+    ):
         texts.append(
             f"The probability jumps past the target at {name} = {value:.5g}, so no value gives "
             f"{goal:g} exactly. This is the side that meets it, with {reached:.3g}."
         )
-    if reached and cov > 1.05 * asked:
+    if reached and cov > SETTINGS.missed_goal * asked:
         texts.append(
-            f"The relative error of pf is {cov:.2%}, not the {asked:.2%} asked for: the limit on "
+            f"The relative error of pf is {percent(cov)}, not the {percent(asked)} asked for: the limit on "
             "work was reached. Allow for the error of the value."
         )
     return texts
@@ -285,7 +363,7 @@ def _factors(
     nothing = {"design_point": None, "partial_factors": None}
     if no_single_event(model, target) or model.evidence:
         return nothing, []
-    from bwprob.reliability._form import form
+    from bwprob.reliability import form
 
     try:
         found = form(model, target, characteristic=characteristic, year=year)

@@ -10,11 +10,9 @@ import numpy as np
 
 from bwprob.core import FloatArray, IntArray, StudyError, is_number, suggestion
 from bwprob.distributions import names_in
-from bwprob.lifetime._evidence import carried_on, inherited_starts
+from bwprob.lifetime import Design, Designs, carried_on, count, inherited_starts, row
 from bwprob.model import Model, Target, median_pass
 
-Design: TypeAlias = Mapping[str, float]
-Designs: TypeAlias = Mapping[str, FloatArray]  # columns of one length
 Rebuild: TypeAlias = Callable[[Design], Model]  # compiles the study with other constants
 
 MOST_DESIGNS = 2_000_000
@@ -45,7 +43,7 @@ class Space:
         ]
         whole = under(model, names_in(spans))
         # Whether a rate is whole decides whether its events are Poisson.
-        rates = under(model, names_in(group.per_year for group in model.groups.values()))
+        rates = under(model, model.rates)
         shaping = [name for name in names if name in whole | rates]
         if branches(model, rest := [name for name in names if name not in shaping]):
             shaping += [name for name in rest if branches(model, [name])] or rest
@@ -88,10 +86,9 @@ class Space:
         model = self.model
         read = under(model, [*targets, *others])
         if any(map(model.states_of, targets)):
-            read |= under(model, [name for repair in model.repairs for name in repair._names])
-            read |= under(model, names_in(model.methods[name].initial for name in model.states))
+            read |= under(model, model.upkeep)
         if rates:
-            read |= under(model, names_in(group.per_year for group in model.groups.values()))
+            read |= under(model, model.rates)
         if any(name not in read and branches(model, [name]) for name in self.names):
             return []
         if any(name in read and branches(model, [name]) for name in self.shaping):
@@ -197,18 +194,6 @@ def product(axes: Designs) -> dict[str, FloatArray]:
     """Every combination; the last constant varies fastest."""
     columns = np.meshgrid(*axes.values(), indexing="ij")
     return {name: column.ravel() for name, column in zip(axes, columns, strict=True)}
-
-
-def count(designs: Designs) -> int:
-    return len(next(iter(designs.values()))) if designs else 1
-
-
-def take(designs: Designs, rows: Any) -> dict[str, FloatArray]:
-    return {name: values[rows] for name, values in designs.items()}
-
-
-def row(designs: Designs, index: Any) -> dict[str, float]:
-    return {name: float(values[index]) for name, values in designs.items()}
 
 
 def columns(designs: Sequence[Design]) -> dict[str, FloatArray]:

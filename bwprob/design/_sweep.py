@@ -14,32 +14,32 @@ from bwprob.core import (
     SEED,
     BoolArray,
     FloatArray,
+    Notice,
     StudyError,
     checked_cov,
     checked_seed,
+    one_per_topic,
     quoted,
+    suffixed,
     suggestion,
 )
-from bwprob.design._expected import expected
-from bwprob.design._gauge import Gauge
+from bwprob.design._level_three import LevelThree
 from bwprob.design._level_two import Indices, indices
 from bwprob.design._readings import Question
 from bwprob.design._space import (
-    Designs,
     Rebuild,
     Space,
     branches,
     checked_values,
-    count,
     product,
     require_room,
-    row,
     spelt,
-    take,
 )
 from bwprob.design._sweep_table import Sweep
-from bwprob.lifetime._lifetime import calendar, needs_simulation
-from bwprob.model import Model, Problem, Target, checked_year, one_per_formula, whole_years
+from bwprob.lifetime import Designs, calendar, count, expected, needs_simulation, row, take
+from bwprob.methods import SETTINGS, TINY, yearly_hazard
+from bwprob.model import Model, Problem, Target, checked_year, whole_years
+from bwprob.reliability import percent
 
 METHODS = ("auto", "form")
 _RESULTS = ("beta", "pf", "pf_lifetime", "pf_independent", "cov", "converged")
@@ -82,21 +82,22 @@ def sweep(
         raise StudyError(f"{reason}. Pass years=, such as 50, for the probability over a life.")
     designs = product(axes)
     space.check(designs)
-    gauge = Gauge(space, question)
+    analysis = LevelThree(space, question)
     if method == "form":
-        results, warnings = _level_two(gauge, designs, span, year)
+        results, warnings = _level_two(analysis, designs, span, year)
     else:
-        results, warnings = _level_three(gauge, designs, span, None if reason else year)
+        results, warnings = _level_three(analysis, designs, span, None if reason else year)
     if idle := space.idle([target], rates=span is not None):
         lasting = "design_life" in idle or not space.idle([target])
         remedy = "The life is set by years=." if lasting else "Check the name."
-        warnings.append(
-            f"{model.name_of(target)!r} does not depend on {quoted(idle)}, so the rows repeat. "
-            + remedy
-        )
+        text = f"{model.name_of(target)!r} does not depend on {quoted(idle)}, so the rows repeat."
+        warnings.append(Notice(f"{text} {remedy}", "input"))
     names = {key: f"{key}_design" if key in _RESULTS else key for key in designs}
     warnings += [
-        f"The constant {key} is in the column {names[key]!r}, because {key!r} is a result."
+        Notice(
+            f"The constant {key} is in the column {names[key]!r}, because {key!r} is a result.",
+            "input",
+        )
         for key in designs
         if names[key] != key
     ]
@@ -106,7 +107,7 @@ def sweep(
         name=model.name_of(target),
         years=span,
         units={names[key]: model.units.get(key) for key in designs},
-        warnings=one_per_formula([*warnings, *gauge.model_warnings()]),
+        warnings=one_per_topic([*warnings, *analysis.model_warnings()]),
     )
 
 
@@ -122,58 +123,58 @@ def no_single_event(model: Model, target: Target) -> str:
     return ""
 
 
-def in_one_event(gauge: Gauge, year: float) -> Gauge:
-    question = dataclasses.replace(
-        gauge.question, calendar=lambda m: np.array([m.age + year]), life=False, events=True
-    )
-    return Gauge(gauge.space, question)
-
-
 def _level_three(
-    gauge: Gauge, designs: Designs, years: int | None, year: float | None
-) -> tuple[Columns, list[str]]:
-    size, question, goal = count(designs), gauge.question, gauge.question.cov
+    analysis: LevelThree, designs: Designs, years: int | None, year: float | None
+) -> tuple[Columns, list[Notice]]:
+    size, question, goal = count(designs), analysis.question, analysis.question.cov
     results: Columns = {"beta": np.full(size, np.nan), "pf": np.full(size, np.nan)}
     found = []
     if years is not None:
-        steady = year is not None and "year" not in gauge.space.model.upstream(question.target)
-        both = Gauge(gauge.space, dataclasses.replace(question, events=steady))
+        steady = year is not None and "year" not in analysis.space.model.upstream(question.target)
+        both = LevelThree(analysis.space, dataclasses.replace(question, events=steady))
         found.append(both.settled(designs))
     if year is not None:
         if years is None or not steady:  # one year's failures need lives that lean their way
-            found.insert(0, in_one_event(gauge, year).settled(designs))
+            found.insert(0, analysis.in_one_event(year).settled(designs))
         results = {"beta": -ndtri(found[0].per_event) + 0.0, "pf": found[0].per_event}
     if years is not None:
         results["pf_lifetime"] = found[-1].pf
     cov = np.max([readings.cov for readings in found], axis=0)
-    doubted = np.any([readings.doubted for readings in found], axis=0)
-    results |= {"cov": cov, "converged": (cov <= 1.05 * goal) & ~doubted}
-    warnings = [text for readings in found for text in readings.warnings()]
+    converged, warnings = cov <= SETTINGS.missed_goal * goal, []
     if (unseen := np.isinf(cov)).any():
         warnings.append(
             f"No failure was found {_where(designs, unseen)}, so a probability of 0 there only "
             f"means that it is {found[-1].unseen(unseen)}. Those rows have converged = False."
         )
-    if (short := ~unseen & (cov > 1.05 * goal)).any():
+    if (short := ~unseen & (cov > SETTINGS.missed_goal * goal)).any():
         warnings.append(
-            f"The relative error is above the {goal:.2%} asked for {_where(designs, short)}. Those "
+            f"The relative error is above the {percent(goal)} asked for {_where(designs, short)}. Those "
             "rows have converged = False and their error in cov; lifetime() works harder on one."
         )
-    main = gauge if years is not None else in_one_event(gauge, year or 1)
-    for i in _telling(-ndtri(found[-1].pf)) if gauge.space.model.audited else ():
-        design = row(designs, i)
-        warnings += [f"{text} (At {spelt(design)}.)" for text in main.range_warnings(design)]
-    return results, warnings
+    main, notices = analysis if years is not None else analysis.in_one_event(year or 1), []
+    suspect = int(np.argmax(found[-1].undefined / np.maximum(found[-1].pf, TINY)))
+    for i in dict.fromkeys(
+        [*_telling(-ndtri(found[-1].pf)), *[suspect] * bool(found[-1].undefined[suspect])]
+    ):
+        own = main.checks(row(designs, i))
+        converged[i] &= not any(notice.kind == "accuracy" for notice in own)
+        notices += _at(designs, i, own)
+    results |= {"cov": cov, "converged": converged}
+    return results, [*(Notice(text, "accuracy") for text in warnings), *notices]
+
+
+def _at(designs: Designs, index: int, notices: list[Notice]) -> list[Notice]:
+    return [suffixed(text, f"(At {spelt(row(designs, index))}.)") for text in notices]
 
 
 def _level_two(
-    gauge: Gauge, designs: Designs, years: int | None, year: float
-) -> tuple[Columns, list[str]]:
-    size, target = count(designs), gauge.question.target
+    analysis: LevelThree, designs: Designs, years: int | None, year: float
+) -> tuple[Columns, list[Notice]]:
+    size, target = count(designs), analysis.question.target
     beta, shortcut = np.zeros((2, size))
     converged, crowded = np.zeros((2, size), dtype=bool)
-    warnings = []
-    for rows, model, free in gauge.space.parts(designs):
+    warnings, notices = [], []
+    for rows, model, free in analysis.space.parts(designs):
         found = indices(model, target, free, year)
         beta[rows], converged[rows], crowded[rows] = found.beta, found.converged, found.crowded
         if years is not None:
@@ -182,8 +183,7 @@ def _level_two(
         for i in _telling(found.beta) if model.audited else ():
             runs, given = model.varying(list(free)), take(free, i)
             problem = Problem(runs, target, model.inputs(target), year, given)
-            at = f" (At {spelt(row(designs, rows[i]))}.)"
-            warnings += [text + at for text in problem.range_warnings(found.points[i][None])]
+            notices += _at(designs, rows[i], problem.range_warnings(found.points[i][None]))
     if not converged.all():
         warnings.append(
             f"The search for the design point did not converge {_where(designs, ~converged)}. "
@@ -198,9 +198,11 @@ def _level_two(
     results: Columns = {"beta": beta, "pf": ndtr(-beta)}
     if years is not None:
         results["pf_independent"] = shortcut
-    if not gauge.space.model.pointwise:
-        warnings += _against_level_three(in_one_event(gauge, year), designs, beta)
-    return results | {"converged": converged}, warnings
+    if not analysis.space.model.pointwise:
+        warnings += _against_level_three(analysis.in_one_event(year), designs, beta)
+    # FORM is the answer here, and not an approximation beside it.
+    notices += [Notice(text, "accuracy") for text in warnings]
+    return results | {"converged": converged}, notices
 
 
 def _independent(
@@ -211,7 +213,7 @@ def _independent(
     group = next((model.groups[name] for name in model.groups_of(target)), None)
     rate = group.per_year if group else 1.0
     changing = "year" in model.upstream(target)
-    step = 1 if changing and branches(model, ["year"]) else max(200_000 // size, 1)
+    step = 1 if changing and branches(model, ["year"]) else max(4 * SETTINGS.array_size // size, 1)
     hazard, sound = np.zeros(size), np.ones(size, dtype=bool)
     for start in range(0, years, step):
         some, found = times[start : start + step], first
@@ -219,22 +221,23 @@ def _independent(
             rows = take(designs, np.repeat(np.arange(size), len(some)))
             rows |= {"year": np.tile(some, size)} if len(some) > 1 else {}
             found = indices(model, target, rows, some[0])
-        p = np.minimum(ndtr(-found.beta), 1 - 1e-16).reshape(size, -1)
-        each = p if group and group.poisson else -np.log1p(-p)
-        hazard += (each * expected(model, rate, designs, some)).sum(axis=1)
+        p, number = ndtr(-found.beta).reshape(size, -1), expected(model, rate, designs, some)
+        hazard += yearly_hazard(p, number, bool(group and group.poisson)).sum(axis=1)
         sound &= found.converged.reshape(size, -1).all(axis=1)
     return -np.expm1(-hazard), sound
 
 
-def _against_level_three(gauge: Gauge, designs: Designs, beta: FloatArray) -> list[str]:
+def _against_level_three(analysis: LevelThree, designs: Designs, beta: FloatArray) -> list[str]:
     """One design tells whether the surface is about as flat as FORM takes it to be."""
-    i = int(np.abs(beta - 3).argmin())
-    if not 0 < beta[i] < 7:
+    i = int(np.abs(beta - SETTINGS.telling_betas[1]).argmin())
+    if not SETTINGS.remote_probability < ndtr(-beta[i]) < 0.5:
         return []
-    found = gauge.rough(take(designs, [i]))
+    found = analysis.rough(take(designs, [i]))
     exact, first_order = float(found.per_event[0]), float(ndtr(-beta[i]))
     # A rough value counts only where the gap is well beyond its error.
-    if not exact or abs(np.log(first_order / exact)) < max(np.log(2), 3 * found.cov[0]):
+    if not exact or abs(np.log(first_order / exact)) < max(
+        np.log(SETTINGS.form_factors[1]), SETTINGS.disagreement * found.cov[0]
+    ):
         return []
     return [
         f"At {spelt(row(designs, i))} FORM gives pf = {first_order:.2g}, but level III gives "
@@ -244,8 +247,10 @@ def _against_level_three(gauge: Gauge, designs: Designs, beta: FloatArray) -> li
 
 
 def _telling(beta: FloatArray) -> list[int]:
-    """The rows at which to check the formulas' ranges: the two ends of what is of interest."""
-    return sorted({int(np.abs(np.clip(beta, -40, 40) - end).argmin()) for end in (1.0, 4.0)})
+    """The rows at which to run the checks: the two ends of what is of interest."""
+    return sorted(
+        {int(np.abs(np.nan_to_num(beta) - end).argmin()) for end in SETTINGS.telling_betas[::2]}
+    )
 
 
 def _where(designs: Designs, marked: BoolArray) -> str:

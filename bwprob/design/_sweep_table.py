@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bwprob.core import COLOURS, DASHES, Result, StudyError, axes, plain, suggestion
+from bwprob.core import COLOURS, DASHES, Notice, Result, StudyError, axes, plain, suggestion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +42,7 @@ class Sweep(pd.DataFrame):
     """
 
     _metadata = ["warnings", "_about"]  # noqa: RUF012
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     _about: _About
 
     @classmethod
@@ -54,7 +54,7 @@ class Sweep(pd.DataFrame):
         name: str,
         years: int | None,
         units: Mapping[str, str | None],
-        warnings: Iterable[str],
+        warnings: Iterable[Notice],
     ) -> Sweep:
         table = cls({**designs, **results})
         object.__setattr__(table, "warnings", tuple(warnings))

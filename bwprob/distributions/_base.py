@@ -27,9 +27,9 @@ from bwprob.distributions._variates import (
     NORMAL,
     Variate,
     cut_masses,
-    mass_between,
     truncated_score,
 )
+from bwprob.methods import mass_between
 
 
 class Display(TypedDict, total=False):

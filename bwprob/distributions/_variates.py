@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
+from bwprob.methods import mass_between
+
 
 @dataclass(frozen=True)
 class Variate:
@@ -35,12 +37,6 @@ LOWER = Variate(
     lambda e: ndtri_exp(-np.maximum(e, 0)),
     lambda rng, shape: rng.standard_exponential(shape),
 )
-
-
-def mass_between(a: Any, b: Any) -> Any:
-    """Standard normal probability between two scores, accurate in either tail."""
-    flip = np.where(a > 0, -1.0, 1.0)
-    return flip * (ndtr(flip * b) - ndtr(flip * a))
 
 
 def truncated_score(u: Any, under: Any, mass: Any, over: Any) -> Any:

@@ -1,3 +1,46 @@
 """The probability of failure over a life, on two clocks."""
 
+from bwprob.lifetime._checks import Verdict as Verdict, checked as checked, undefined as undefined
+from bwprob.lifetime._each_life import sensitivity_output as sensitivity_output
+from bwprob.lifetime._evidence import (
+    carried_on as carried_on,
+    evidence_warnings as evidence_warnings,
+    inherited_starts as inherited_starts,
+    posterior_scores as posterior_scores,
+)
+from bwprob.lifetime._expected import discounts as discounts, expected as expected
+from bwprob.lifetime._integral import Integral as Integral, Means as Means
+from bwprob.lifetime._lifetime import lifetime as lifetime, simulates as simulates
+from bwprob.lifetime._lives import (
+    Design as Design,
+    Designs as Designs,
+    count as count,
+    row as row,
+    take as take,
+)
+from bwprob.lifetime._periods import (
+    ReturnPeriods as ReturnPeriods,
+    return_periods as return_periods,
+)
+from bwprob.lifetime._plan import (
+    calendar as calendar,
+    clock_of as clock_of,
+    life_inputs as life_inputs,
+    life_years as life_years,
+    make_plan as make_plan,
+    needs_simulation as needs_simulation,
+    plan_warnings as plan_warnings,
+    rates_of as rates_of,
+)
+from bwprob.lifetime._result import Lifetime as Lifetime
+from bwprob.lifetime._survival import observed as observed
+from bwprob.lifetime._tally import Simulation as Simulation, Tally as Tally
+from bwprob.lifetime._tuning import (
+    Accuracy as Accuracy,
+    Candidates as Candidates,
+    candidates as candidates,
+    tuned as tuned,
+)
+
+# These names are offered to the other folders. None is promised to users.
 __all__: list[str] = []

@@ -4,65 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from bwprob.core import FloatArray, IntArray, StudyError, generator
-from bwprob.distributions import names_in
-from bwprob.lifetime._hazard import Hazard
-from bwprob.lifetime._kernel import Lives
+from bwprob.core import FloatArray, IntArray, Notice, StudyError, generator
 from bwprob.lifetime._plan import life_inputs
-from bwprob.lifetime._rules import density_ratio
-from bwprob.methods import normal_nets
-from bwprob.model import Model, Pass, Target
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """The structure, as ``model`` was then, stood ``years`` from ``start``, or stood ``event``."""
-
-    model: Model
-    target: Target
-    start: int
-    years: int = 0
-    event: Mapping[str, float] | None = None
-    group: str | None = None  # of the event
-    hazard: Hazard | None = None  # None for an event, and where only a simulation can tell
-    probability: float = 1.0  # of this and all earlier evidence
-    centre: Mapping[str, float] = field(default_factory=dict)  # the mean scores given all that
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.hazard.names if self.hazard else life_inputs(self.model, self.target)
-
-    @property
-    def tested(self) -> set[str]:
-        """Every life variable on which the survival may rest, also by a rate or a repair."""
-        model = self.model
-        read = [*names_in(group.per_year for group in model.groups.values())]
-        read += [name for repair in model.repairs for name in repair._names]
-        read += names_in(model.methods[state].initial for state in model.states)
-        return set(life_inputs(model, self.target, *read))
-
-    @property
-    def needs_simulation(self) -> bool:
-        return bool(self.model.states_of(self.target)) or (self.years > 0 and self.hazard is None)
-
-    def event_values(self, count: int) -> dict[str, FloatArray]:
-        return {name: np.full(count, value) for name, value in (self.event or {}).items()}
-
-    def likelihood(self, scores: Mapping[str, FloatArray], count: int) -> FloatArray:
-        if self.hazard is not None:
-            exposures = self.hazard.exposures(Lives(count, scores))
-            return 1 - self.hazard.plan.combine([e.failed(self.years) for e in exposures])  # type: ignore[no-any-return]
-        at = Pass(self.model, scores, year=max(self.start, 1), given=self.event_values(count))
-        return np.broadcast_to(at[self.target] > 0, count).astype(float)
-
-    def __str__(self) -> str:
-        if self.event is None:
-            return f"{self.years} years"
-        return "an event with " + ", ".join(f"{k} = {v:g}" for k, v in self.event.items())
+from bwprob.methods import SETTINGS, Component, Mixture
+from bwprob.model import Evidence, Model, Pass
 
 
 @dataclass(frozen=True)
@@ -102,10 +51,17 @@ class Posterior:
     def past_scores(self, index: int, u: FloatArray) -> dict[str, FloatArray]:
         return {name: u[:, column] for name, column in self.past[index].items()}
 
-    def likelihood(self, u: FloatArray) -> FloatArray:
+    def likelihood(self, u: FloatArray, rng: np.random.Generator) -> FloatArray:
+        """The probability of all the evidence, for each row of scores."""
         chance = np.ones(len(u))
-        for index, item in enumerate(self.evidence):
-            chance = chance * item.likelihood(self.past_scores(index, u), len(u))
+        for item, columns in zip(self.evidence, self.past, strict=True):
+            own = u[:, [columns[name] for name in item.names]]
+            if item.standing is not None:
+                chance = chance * item.standing(own, rng)
+            else:
+                scores, given = dict(zip(item.names, own.T, strict=True)), item.event_values(len(u))
+                at = Pass(item.model, scores, year=max(item.start, 1), given=given)
+                chance = chance * (at[item.target] > 0)
         return chance
 
     @property
@@ -121,16 +77,16 @@ class Posterior:
     ) -> tuple[FloatArray, FloatArray]:
         """About ``n`` scores, with weights whose mean is the probability of the evidence."""
         centre = self.centre if centre is None else centre
-        size = min(2 ** max((n // 2 - 1).bit_length(), 4), 2**14)
-        nets = normal_nets(generator(seed, 4), 2 * -(-n // (2 * size)), size, len(self.columns))
-        nets[1::2] += centre
-        u = nets.reshape(len(nets) * size, len(self.columns))
-        ratio = density_ratio(u, np.stack([0 * centre, centre]), np.ones(2))
-        return u, ratio * self.likelihood(u)
+        size, rng = min(1 << (n - 1).bit_length(), SETTINGS.largest_nets[0]), generator(seed, 4)
+        density = Mixture([Component(0 * centre), Component(centre)])
+        u = np.concatenate(density.nets(rng, -(-n // size), size)[0])
+        return u, density.weights(u) * self.likelihood(u, rng)
 
     def sample(self, n: int, seed: int) -> FloatArray:
         """``n`` equally likely scores, by systematic resampling."""
-        u, weights = self.weighted(min(max(4 * n, 2**14), max(n, 2**18)), seed)
+        u, weights = self.weighted(
+            4 * max(min(n, SETTINGS.array_size), SETTINGS.posterior_points), seed
+        )
         rng = generator(seed, 5)
         order = np.argsort(u @ self.centre, kind="stable")  # which stratifies the picks
         u, cumulative = u[order], np.cumsum(weights[order])
@@ -164,7 +120,7 @@ def carried_on(state: str) -> str:
     )
 
 
-def changed_since(model: Model) -> list[str]:
+def _changed_since(model: Model) -> list[Notice]:
     """A warning for each override after the evidence that does not do what it seems to."""
     then = model.evidence[-1].model if model.evidence else model
     restarted = {
@@ -181,11 +137,28 @@ def changed_since(model: Model) -> list[str]:
         if name in model.variables and not _same(name, model, item.model)
         if not any(name in sources for sources in restarted.values())
     }
-    return [f"The new initial value has no effect. {carried_on(state)}" for state in restarted] + [
-        f"The law of {name} was replaced after survived(), so the survival says nothing about it. "
-        "If the new law held all along, override it before calling survived()."
+    texts = [f"The new initial value has no effect. {carried_on(state)}" for state in restarted] + [
+        f"The distribution of {name} was replaced after survived(), so the survival says nothing "
+        "about it. If the new one held all along, override it before calling survived()."
         for name in names
     ]
+    return [Notice(text, "input") for text in texts]
+
+
+def evidence_warnings(model: Model) -> list[Notice]:
+    """What is doubtful in a survival, or in the overrides that followed it."""
+    notices = _changed_since(model)
+    if (
+        model.evidence
+        and (chance := model.evidence[-1].probability) < SETTINGS.unlikely_survival[1]
+    ):
+        text = (
+            f"The model gave the observed survival a chance of only {chance:.1g}, so the model and "
+            "the observation may disagree, and the update rests on the tails of the inputs. "
+            "Check them."
+        )
+        notices.insert(0, Notice(text, "input"))
+    return notices
 
 
 def refuse_simulated(model: Model, analysis: str) -> None:

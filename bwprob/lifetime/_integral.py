@@ -1,375 +1,249 @@
-"""The mean over lives, on scrambled Sobol points that lean towards the weak ones.
+"""The lifetime integral: the mean over lives, on scrambled Sobol points and with weights.
 
-One ``Integral`` is a fixed set of lives, so it is a smooth function of the design constants.
+One ``Integral`` is a fixed set of lives and events, so every design is judged on the same ones.
 """
 
 from __future__ import annotations
 
-import dataclasses
 import itertools
-from collections.abc import Mapping, Sequence
+import math
 from dataclasses import dataclass
-from functools import partial, reduce
-from typing import Any
+from functools import cached_property, partial, reduce
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from bwprob.core import FloatArray, generator
 from bwprob.distributions import Parameter
 from bwprob.lifetime._evidence import Posterior
-from bwprob.lifetime._hazard import Hazard, aimed_hazard
-from bwprob.lifetime._kernel import Lives
-from bwprob.lifetime._lines import ROOT_ERROR
-from bwprob.lifetime._pilot import checked, line_noise, with_fewer_years
-from bwprob.lifetime._plan import rates_of
-from bwprob.lifetime._ranges import ranges_among
-from bwprob.lifetime._rules import density_ratio
-from bwprob.methods import normal_nets, uniform_nets
-from bwprob.model import Model, Target
-from bwprob.reliability._search import distinct, length
+from bwprob.lifetime._hazard import Hazard
+from bwprob.lifetime._lives import Designs, Lives, count, take
+from bwprob.methods import SETTINGS, TINY, Mixture, jackknife, ratio_of_replicates
 
-REPLICATES = 16
-_LARGEST_NET = 2**13
-_MOST_WORK = 3e8  # evaluations of Z for one design; a hundredth of it if Z goes point by point
-_FIRST_WORK = 1e7
-Designs = Mapping[str, FloatArray]
-
-
-@dataclass(frozen=True)
-class Means:
-    """Means over lives. The first axis is the design, and the last is the year (or of length 1)."""
-
-    curve: FloatArray  # has failed by the end of the year
-    annual: FloatArray  # fails in the year, whatever came before
-    per_event: FloatArray  # meaningful for one group of events
-    failures: FloatArray  # (design, part, year): the number of failing events
-    loss: FloatArray  # that number times the loss, summed over the parts
-    # Relative standard errors, one for each design; infinite where no failure was seen.
-    cov: FloatArray
-    event_cov: FloatArray
-    bias: FloatArray  # from noise in p, relative, and part of cov
-    across: FloatArray  # about what the choice of lines adds to cov
-    lost: FloatArray  # what NaN could add to pf
-    effective: FloatArray  # how many equal lives would carry the estimate
-    weak: FloatArray  # (design, variable): the mean scores of the lives that fail
-    warnings: tuple[str, ...] = ()  # formulas out of range, where no design is given
-
-    @property
-    def pf(self) -> FloatArray:
-        return self.curve[:, -1]
+Sums: TypeAlias = dict[str, FloatArray]  # each is (replicates, designs, ...)
 
 
 @dataclass(frozen=True)
 class Integral:
     hazard: Hazard
     posterior: Posterior
-    centres: FloatArray  # of the mixture from which lives are drawn; the first is the origin
-    shares: tuple[int, ...]  # their numbers of points, in units of ``size``
-    size: int
+    density: Mixture  # of the lives
+    size: int  # the lives in one replicate
     seed: int
-    replicates: int = REPLICATES
-    loss: Parameter = 1.0
-    doubts: tuple[str, ...] = ()
-    pilot: tuple[Lives, FloatArray] | None = None  # a few lives and their weights
+    replicates: int = SETTINGS.replicates
+    loss: Parameter = 1.0  # at each failure
+    by_year: bool = True  # whether the curve is wanted
 
     @property
-    def points(self) -> int:
-        return self.size * sum(self.shares)
+    def lives(self) -> int:
+        return self.size * self.replicates
+
+    @property
+    def work(self) -> int:
+        """About how often Z is computed for one design."""
+        return self.lives * self.hazard.work
+
+    @property
+    def sharing(self) -> int:
+        """The lives that meet the same events. Sharing saves time, and adds a little noise."""
+        draws = max(sampler.size for sampler in self.hazard.samplers.values())
+        return min(draws, SETTINGS.sharing, self.size) if self.density.dimension else 1
+
+    @property
+    def together(self) -> int:
+        """The replicates in one task."""
+        fit = max(self._block // self.size, 1)
+        return math.gcd(1 << (fit.bit_length() - 1), SETTINGS.replicates)
+
+    @property
+    def _block(self) -> int:
+        """The lives that go through the model at once."""
+        lives = SETTINGS.array_size // max(self.hazard.work, len(self.hazard.years))
+        return max(lives // self.sharing, 1) * self.sharing
 
     def draw(self, rng: np.random.Generator, replicates: int) -> tuple[FloatArray, FloatArray]:
-        """Scores (replicates x points, variables) and their weights."""
-        dimension = self.centres.shape[1]
-        sizes = [self.size * share for share in self.shares]
-        nets = [normal_nets(rng, replicates, size, dimension) for size in sizes]
-        u = np.concatenate([net + c for net, c in zip(nets, self.centres, strict=True)], axis=1)
-        ratio = density_ratio(u, self.centres, np.array(sizes, dtype=float))
-        # Each replicate is moved a little. Otherwise a jump in the integrand would cut the same
-        # cell of every net at the same place, and their spread could miss its error.
-        move = rng.standard_normal((replicates, 1, dimension)) * 0.12 / max(dimension, 1)
-        ratio *= np.exp(-((u + move / 2) * move).sum(axis=2))
-        return (u + move).reshape(replicates * self.points, dimension), ratio.ravel()
+        """The scores of the lives of some replicates, and their weights."""
+        u = self.density.nets(rng, replicates, self.size)[0]
+        u = u.reshape(replicates * self.size, self.density.dimension)
+        return u, self.density.weights(u) * self.posterior.likelihood(u, rng)
 
-    def lives(self, key: int, replicates: int) -> tuple[Lives, FloatArray]:
-        rng = generator(self.seed, 2, self.size, key)
-        u, weights = self.draw(rng, replicates)
-        rules = [clock.kernel.rule for clock in self.hazard.clocks]
-        across = max(rule.dimension for rule in rules)
-        shifts = rng.integers(2**32, size=(len(u), across), dtype=np.uint32)
-        if across == 1 and self.points >= 32 and max(rule.size for rule in rules) >= 8:
-            # Lives that share their lines share the events on them too. On one axis a few evenly
-            # spread shifts leave no more noise than one for each life.
-            count = max(self.points // 64, 4)
-            few = (uniform_nets(rng, replicates, count, 1) * 2.0**32).astype(np.uint32)
-            shifts = few[:, rng.permutation(self.points) % count].reshape(len(u), 1)
-        lives = Lives(len(u), self.posterior.scores(u), shifts=shifts)
-        return lives, weights * self.posterior.likelihood(u)
-
-    def at(self, designs: Designs | None = None, label: str = "lifetime") -> Means:
-        """The means for each design. NaN that matters beside them raises ``ModelError``."""
-        designs = {name: np.asarray(v, dtype=float) for name, v in (designs or {}).items()}
-        count = len(next(iter(designs.values()))) if designs else 1
-        cells = self.points * max(self.hazard.work, len(self.hazard.years))
-        together = self.replicates if cells * self.replicates <= 600_000 else 1
-        step = max(600_000 // (cells * together), 1)
-        starts, keys = range(0, count, step), range(self.replicates // together)
-        tasks = [
-            (key, together, {name: v[start : start + step] for name, v in designs.items()})
-            for start in starts
-            for key in keys
-        ]
-        light = cells * self.replicates * count < 1_000_000
-        answers = self.hazard.model.runner.map(partial(_sums, self), tasks, label, light=light)
-        blocks, warnings = [], []
-        for _ in starts:
-            sums, texts = zip(*itertools.islice(answers, len(keys)), strict=True)
-            blocks.append(self._means(sums))
-            warnings += texts[0]
-        list(answers)  # lets the runner close its pool
-        fields = [np.concatenate(field) for field in zip(*blocks, strict=True)]
-        means = dataclasses.replace(Means(*fields), warnings=tuple(warnings))  # type: ignore[arg-type]
-        for i in np.flatnonzero(means.lost > np.maximum(0.01 * means.pf, 1e-13)):
-            self._raise_nan({name: v[i : i + 1] for name, v in designs.items()}, together)
-        return means
-
-    def _means(self, answers: Sequence[dict[str, FloatArray]]) -> tuple[FloatArray, ...]:
-        sums = {key: np.concatenate([answer[key] for answer in answers]) for key in answers[0]}
-        weight = sums.pop("weight")
-        # Dividing by the sum of the weights keeps a large pf exact, but adds noise to a small one.
-        large = sums["curve"][:, :, -1].mean(axis=0) > 0.3 * self.points
-        norm = np.where(large | bool(self.posterior.evidence), weight, self.points)
-        total = np.maximum(norm.sum(axis=0), 1e-300)
-        mean = {key: (value.sum(axis=0).T / total).T for key, value in sums.items()}
-
-        def cov(values: FloatArray) -> FloatArray:
-            with np.errstate(all="ignore"):
-                relative = values / values.sum(axis=0) - norm / total
-                spread = relative.std(axis=0, ddof=1) * np.sqrt(len(values))
-            return np.where(
-                np.isnan(spread), np.inf, np.hypot(spread, self.hazard.error + ROOT_ERROR)
-            )
-
-        pf = np.maximum(mean["curve"][:, -1], 1e-300)
-        bias = np.abs(mean["gap"]) / pf
-        with np.errstate(all="ignore"):
-            effective = np.nan_to_num(pf / mean["squares"] * pf * total)
-        life_cov = cov(sums["curve"][:, :, -1])
-        return (
-            np.minimum(mean["curve"], 1),
-            np.minimum(mean["annual"], 1),
-            np.minimum(mean["per_event"], 1),
-            mean["failures"],
-            mean["loss"],
-            np.hypot(life_cov, bias),
-            cov(sums["failures"].sum(axis=(2, 3))),
-            bias,
-            (sums["apart"] / total).std(axis=0, ddof=1) * np.sqrt(len(weight)) / pf,
-            mean["lost"],
-            effective,
-            mean["weak"] / pf[:, None],
+    def at(self, designs: Designs | None = None, earlier: Means | None = None) -> Means:
+        """The means for each design. ``earlier`` are those of fewer replicates, to be extended."""
+        designs, together = designs or {}, self.together
+        first = earlier.integral.replicates if earlier else 0
+        keys = range(first // together, self.replicates // together)
+        step = max(2 * self._block // (together * self.size), 1)
+        starts = range(0, count(designs), step)
+        tasks = [(key, take(designs, slice(i, i + step))) for i in starts for key in keys]
+        light = self.work * count(designs) < SETTINGS.threaded_work
+        answers = self.hazard.model.runner.map(
+            partial(_sums, self, count(designs) == 1), tasks, "lifetime", light=light
         )
-
-    def _raise_nan(self, design: Designs, together: int) -> None:
-        for key in range(self.replicates // together):
-            lives, weights = self.lives(key, together)
-            lives = lives.times(design)
-            lost = weights * self.hazard.lost(self.hazard.exposures(lives))
-            if lost.any():
-                raise self.hazard.nan_error(lives.take([np.argmax(lost)]))
-
-    def range_warnings(self, design: Designs | None = None) -> list[str]:
-        """For one design, the formulas that are out of range where it fails."""
-        small = dataclasses.replace(self, size=min(self.size, 16))
-        lives, weights = small.lives(0, -(-192 // small.points))
-        return ranges_among(self.hazard, lives.times(design or {}), weights)
-
-    def _led(self, means: Means) -> Integral | None:
-        """With one more centre, if the lives that failed lie where the search did not lead."""
-        weak = np.zeros((len(means.pf), self.centres.shape[1]))
-        weak[:, : means.weak.shape[1]] = means.weak
-        distance = length(weak[:, None] - self.centres).min(axis=1)
-        # Beyond what noise explains, and not merely midway between several regions.
-        distance -= np.sqrt(2 * weak.shape[1] / np.maximum(means.effective, 1))
-        starved = means.effective < 0.25 * self.points * self.replicates
-        distance = np.where(starved | (len(self.centres) == 1), distance, 0)
-        if distance.max() < 0.4:
-            return None
-        centres = np.vstack([self.centres, weak[distance.argmax()]])
-        return dataclasses.replace(self, centres=centres, shares=(*self.shares, 4))
-
-    def _staggered(self, *, for_curve: bool) -> Hazard | None:
-        """Other lines in each year, and more in the first years if one year's are too few."""
-        other = self.hazard.staggered(early=False)
-        if other and for_curve and self.pilot and line_noise(self.hazard, *self.pilot) > 0.3:
-            return self.hazard.staggered(early=True)
-        return other
-
-    def _more_lines(self, bias: float, cov: float, other: Hazard | None) -> Hazard | None:
-        """The cheaper way to less noise in p: more lines in a few years, or others in each."""
-        finer = self.hazard.finer(2 if bias > 10 * cov else 1)
-        if finer and self.pilot:
-            finer = with_fewer_years(finer, *self.pilot, cov / 8)
-        return other if other and (not finer or other.work <= 2 * finer.work) else finer
-
-    def _modest(self) -> Integral:
-        """Fewer lives to begin with, where each is dear: they may well be enough."""
-        excess = self.points * self.replicates * self.hazard.work / _FIRST_WORK
-        if excess <= 1 or self.size <= 8:
-            return self
-        return dataclasses.replace(self, size=self.size // 2)._modest()
-
-    def refined(
-        self,
-        cov: float,
-        designs: Designs | None = None,
-        *,
-        event_cov: float = np.inf,
-        stagger: bool = False,
-    ) -> tuple[Integral, Means]:
-        """Add lines and lives until every design has its error, or the work runs out.
-
-        ``stagger`` allows noise from year to year, so it is for sums over the life only.
-        """
-        most = _MOST_WORK / (100 if self.hazard.model.pointwise else 1)
-
-        integral = self
-        other = self._staggered(for_curve=not designs) if stagger else None
-        if other and other.work <= 2 * self.hazard.work:
-            integral = dataclasses.replace(self, hazard=other)
-        integral = integral if designs else integral._modest()
-        while True:
-            means = integral.at(designs)
-            seen = means.pf > 0
-            work = integral.points * integral.replicates * integral.hazard.work
-            # A margin under the target keeps a lucky small spread from ending the run.
-            # With the bias at half of the target, the two together still meet it.
-            spread = np.sqrt(np.maximum(means.cov**2 - means.bias**2, 0))
-            excess = np.maximum(spread / (0.75 * cov), np.minimum(means.event_cov, 1e9) / event_cov)
-            if self.centres.shape[1]:
-                excess = np.maximum(excess, np.sqrt(100 / np.maximum(means.effective, 1)))
-            need = float(excess[seen].max()) if seen.any() else (4.0 if work < 2e5 else 0.0)
-            led = len(integral.centres) < len(self.centres) + 4 and integral._led(means)
-            integral = led or integral
-            biased = np.any(means.bias > 0.5 * cov)
-            # Noise from a few lines can have a heavy tail, which more lives would only hide.
-            few = all(c.kernel.rule.size * c.kernel.rule.turns <= 2 for c in integral.hazard.clocks)
-            noisy = not designs and means.across[0] > max(spread[0], cov) / 2
-            if biased or (noisy and (need > 1 or (few and spread[0] > cov / 2))):
-                other = integral._staggered(for_curve=not designs) if stagger else None
-                finer = integral._more_lines(means.bias.max(), cov, other)
-                if finer and work / integral.hazard.work * finer.work <= most:
-                    integral = dataclasses.replace(integral, hazard=finer)
-                    integral = integral if designs else integral._modest()
-                    continue
-            if biased:
-                doubt = "the event variables act together too unevenly for the lines to follow"
-                return dataclasses.replace(integral, doubts=(doubt,)), means
-            if led:
-                continue
-            floor = (integral.hazard.error + ROOT_ERROR) / (0.75 * cov)
-            if need <= max(1, 1.1 * floor) or 2 * work > most:
-                return integral, means
-            factor = 2 ** int(np.ceil(np.log2(np.clip(need**1.5, 2, min(32, most / work)))))
-            size = min(integral.size * factor, _LARGEST_NET)
-            replicates = integral.replicates * integral.size * factor // size
-            integral = dataclasses.replace(integral, size=size, replicates=replicates)
+        blocks = [_joined([*itertools.islice(answers, len(keys))], 0) for _ in starts]
+        list(answers)  # lets the runner close its pool
+        return Means(self, _joined([*([earlier.sums] if earlier else []), _joined(blocks, 1)], 0))
 
 
-def _sums(
-    integral: Integral, task: tuple[int, int, Designs]
-) -> tuple[dict[str, FloatArray], list[str]]:
-    """The weighted sums of one task, each (replicates, designs, ...), and its range warnings."""
-    key, replicates, designs = task
-    hazard = integral.hazard
-    lives, weights = integral.lives(key, replicates)
-    u = np.reshape(list(lives.scores.values()), (-1, lives.count)).T
-    rows = lives.times(designs)
-    years, plan = len(hazard.years), hazard.plan
-    exposures = hazard.exposures(rows)
-    loss = (
-        integral.loss if isinstance(integral.loss, float) else hazard.lasting(integral.loss, rows)
+def _joined(parts: list[Sums], axis: int) -> Sums:
+    if len(parts) == 1:
+        return parts[0]
+    return {key: np.concatenate([part[key] for part in parts], axis) for key in parts[0]}
+
+
+def _sums(integral: Integral, keep: bool, task: tuple[int, Designs]) -> Sums:
+    """The weighted sums of some replicates, for some designs."""
+    key, designs = task
+    rng, replicates, size = (
+        generator(integral.seed, 2, integral.size, key),
+        integral.together,
+        count(designs),
     )
-    texts = [] if key or designs else ranges_among(hazard, rows, weights, exposures)
-    weights = weights.reshape(replicates, 1, -1)
-
-    def total(values: FloatArray, power: int = 1) -> FloatArray:
-        summed = weights**power @ values.reshape(replicates, integral.points, -1)
-        return summed.reshape(replicates, rows.count // lives.count, *values.shape[1:])
-
-    def failed(pick: Any) -> FloatArray:
-        return plan.combine([e.failed(years, pick(e.chances)) for e in exposures])  # type: ignore[no-any-return]
-
-    curve = plan.combine([exposure.failed_by(years) for exposure in exposures])
-    failures = [exposure.failures() for exposure in exposures]
-    counts = np.stack(np.broadcast_arrays(*map(total, failures)), axis=2)
-    pf = first = second = curve[:, -1]
-    if any(clock.kernel.rule.dimension for clock in hazard.clocks):
-        first, second = failed(lambda c: c.first), failed(lambda c: c.second)
-    return {
-        "weight": weights.sum(axis=2),
-        "curve": total(curve),
-        "annual": total(plan.combine([exposure.annual() for exposure in exposures])),
-        "per_event": total(plan.combine([exposure.chances.p for exposure in exposures])),
-        "failures": counts,
-        "loss": total(reduce(np.add, failures) * loss)
-        if np.ndim(loss)
-        else counts.sum(axis=2) * loss,
-        "gap": total(pf - (first + second) / 2),
-        "apart": total(first - second) / 2,
-        "lost": total(hazard.lost(exposures)),
-        "squares": total(pf**2, 2),
-        "weak": total(pf[:, None] * np.repeat(u, rows.count // lives.count, axis=0)),
-    }, texts
+    u, weights = integral.draw(rng, replicates)
+    owners = weights * (np.arange(len(u)) // integral.size == np.arange(replicates)[:, None])
+    sums: Sums = {"weight": np.repeat(owners.sum(axis=1)[:, None], size, axis=1)}
+    endings = []
+    for start in range(0, len(u), integral._block):
+        rows = slice(start, start + integral._block)
+        lives = Lives.of(integral.posterior.own, u[rows], integral.sharing).times(designs)
+        found = _of_each_life(integral, lives, rng)
+        endings.append(found.pop("ending").reshape(-1, size, len(integral.hazard.plan.parts), 2))
+        pf = found["pf"].reshape(-1, size, len(integral.hazard.plans))
+        found["squares"] = weights[rows, None, None] * pf**2
+        found["scores"] = pf[..., :1] * u[rows, None]
+        for name, values in found.items():
+            total = owners[:, rows] @ values.reshape(len(pf), -1)
+            shape = values.shape[2:] if name in ("squares", "scores") else values.shape[1:]
+            sums[name] = sums.get(name, 0.0) + total.reshape(replicates, size, *shape)
+    # A few lives of each replicate are kept whole, for the checks.
+    kept = min(integral.size, integral.hazard.settings.checked_lives // SETTINGS.replicates)
+    picks = np.argsort(rng.random((replicates, integral.size)), axis=1)[:, :kept]
+    picks += integral.size * np.arange(replicates)[:, None]
+    if keep:
+        sums["kept"] = np.column_stack([u, weights])[picks][:, None]
+        sums["ending"] = np.concatenate(endings)[picks, 0][:, None]
+    return sums
 
 
-def prepare(
-    model: Model,
-    target: Target,
-    years: FloatArray,
-    cov: float,
-    seed: int,
-    designs: Sequence[Mapping[str, float]] = ({},),
-    loss: Parameter = 1.0,
-) -> Integral:
-    """An integral that is aimed at the given typical designs and checked on a pilot."""
-    hazard = aimed_hazard(model, target, years, designs)
-    posterior = Posterior.of(model, hazard.names, *([loss] if isinstance(loss, str) else []))
-    dimension = len(posterior.columns)
-    regions = [region for clock in hazard.clocks for region in clock.regions]
-
-    def spots(vectors: list[FloatArray]) -> FloatArray:
-        points = np.zeros((len(vectors), dimension))
-        points[:, : len(hazard.names)] = np.reshape(vectors, (len(vectors), len(hazard.names)))
-        return points
-
-    main = spots([region.weak for region in regions if region.share > 0.03])
-    minor = spots([r.weak for r in regions if r.share <= 0.03] + [r.life for r in regions])
-    if posterior.evidence:
-        main = np.concatenate([main, main + posterior.centre, posterior.centre[None]])
-    centres, shares = [np.zeros(dimension)], [1]
-    for candidates, share, apart in ((main, 4, 0.5), (minor, 1, 0.9)):
-        for point in distinct(candidates, apart, reach=1e100)[:24]:
-            distance = length(np.array(centres) - point)
-            if distance.min() > apart:
-                centres.append(point)
-                shares.append(share)
-            else:
-                shares[distance.argmin()] = max(shares[distance.argmin()], share)
-    # The search does not see a rate, which may pull the failures the other way.
-    if len(shares) == 1 or model.inputs(*rates_of(model, hazard.plan)):
-        shares[0] = 4
-    size = (16 if sum(shares) < 16 else 8) if dimension else 1
-    integral = Integral(hazard, posterior, np.array(centres), tuple(shares), size, seed, loss=loss)
-
-    rng = generator(0, 3)
-    u, weights = integral.draw(rng, -(-64 // integral.points))
-    rows = rng.permutation(len(u))[: max(64, min(16 * len(designs), 256))]
-    given = {
-        name: np.resize([design[name] for design in designs], len(rows)) for name in designs[0]
+def _of_each_life(integral: Integral, lives: Lives, rng: np.random.Generator) -> Sums:
+    """What is summed, each with a row for every life."""
+    hazard, plan = integral.hazard, integral.hazard.plan
+    sampled = hazard.sample(lives, rng)
+    exposures = hazard.exposures(lives, sampled)
+    own = [exposures[part] for part in plan.parts]
+    pf = np.array([jackknife(hazard.failed(exposures, i)) for i in range(len(hazard.plans))])
+    failures = np.stack(np.broadcast_arrays(*(each.failures for each in own)), axis=1)
+    found = {
+        "pf": pf[:, 0].T,
+        "correction": pf[:, 1].T,
+        "failures": failures,
+        "part_p": np.column_stack([each.p[-1].mean(axis=1) for each in own]),
+        "per_event": plan.combine([each.p[-1, :, 0] for each in own]),
+        "annual": jackknife(plan.combine([each.annual for each in own]))[0],
+        "undefined": hazard.undefined(lives, sampled),
+        "ending": np.array([[each.ending, each.failed[-1]] for each in own]).transpose(2, 0, 1),
     }
-    across = max(clock.kernel.rule.dimension for clock in hazard.clocks)
-    shifts = rng.integers(2**32, size=(len(rows), across), dtype=np.uint32)
-    pilot = Lives(len(rows), posterior.scores(u[rows]), given, shifts)
-    hazard = checked(hazard, pilot, weights[rows], cov / 8)
-    if not dimension:  # one life only, which can afford many lines
-        hazard = hazard.finer(3) or hazard
-    return dataclasses.replace(integral, hazard=hazard, pilot=(pilot, weights[rows]))
+    if integral.by_year:
+        curves = jackknife(plan.combine([each.curve for each in own]))
+        found["curve"], found["curve_correction"] = curves
+    if isinstance(integral.loss, str):
+        yearly = reduce(np.add, (each.failures for each in own))
+        found["loss"] = yearly * hazard.lasting(integral.loss, lives)
+    return found
+
+
+@dataclass(frozen=True)
+class Means:
+    """Means over lives. The first axis is the design; a last axis of years may have length 1.
+
+    Errors are relative standard errors, and infinite where no failure was seen.
+    """
+
+    integral: Integral
+    sums: Sums
+
+    @cached_property
+    def _norms(self) -> FloatArray:
+        # Dividing by the sum of the weights keeps a large pf exact, but adds noise to a small one.
+        large = self.sums["pf"][..., 0].mean(axis=0) > SETTINGS.large_pf * self.integral.size
+        evidence = bool(self.integral.posterior.evidence)
+        return np.where(large | evidence, self.sums["weight"], self.integral.size)
+
+    def _ratio(self, sums: FloatArray) -> tuple[FloatArray, FloatArray]:
+        norms = self._norms.reshape(*self._norms.shape, *[1] * (sums.ndim - 2))
+        mean, cov = ratio_of_replicates(sums, norms)
+        return mean, np.hypot(cov, self.integral.hazard.error)
+
+    def __getitem__(self, name: str) -> FloatArray:
+        """A mean by its name in ``_of_each_life``."""
+        total = self.sums[name].sum(axis=0)
+        return (total.T / np.maximum(self._norms.sum(axis=0), TINY)).T  # type: ignore[no-any-return]
+
+    def cov(self, name: str) -> FloatArray:
+        return self._ratio(self.sums[name])[1]
+
+    @cached_property
+    def pf(self) -> FloatArray:
+        """(design, item): the target, and then its modes."""
+        return np.clip(self["pf"], 0, 1)
+
+    @cached_property
+    def effective(self) -> FloatArray:
+        """How many equal lives would carry each pf; infinite if there is only one kind of life."""
+        if not self.integral.density.dimension:
+            return np.full(self.pf.shape, np.inf)
+        total = self.sums["pf"].sum(axis=0)
+        return total / np.maximum(self.sums["squares"].sum(axis=0), TINY) * total  # type: ignore[no-any-return]
+
+    @cached_property
+    def spread(self) -> FloatArray:
+        """The error of each pf from sampling."""
+        with np.errstate(divide="ignore"):
+            # A jump cuts one cell of each net, and all the nets may happen to agree on that cell.
+            one_cell = np.sqrt(self.integral.replicates / 6) / self.effective
+            # A few lives that carry it all can hide their own scatter.
+            few = (self.effective < SETTINGS.least_effective / 2) / np.sqrt(self.effective)
+        return np.fmax(np.maximum(self.cov("pf"), one_cell), few)  # type: ignore[no-any-return]
+
+    @cached_property
+    def correction(self) -> FloatArray:
+        """The jackknife's correction of each pf, relative to it."""
+        return np.abs(self["correction"]) / np.maximum(self.pf, TINY)  # type: ignore[no-any-return]
+
+    @cached_property
+    def error(self) -> FloatArray:
+        """The whole error of each pf, with what the jackknife may have left of the bias."""
+        return np.hypot(self.spread, SETTINGS.bias_left * self.correction)  # type: ignore[no-any-return]
+
+    @cached_property
+    def event_cov(self) -> FloatArray:
+        """The error of the number of failing events in a life."""
+        return self._ratio(self.sums["failures"].sum(axis=(2, 3)))[1]
+
+    @property
+    def curve(self) -> FloatArray:
+        return np.clip(np.maximum.accumulate(self["curve"], axis=1), 0, 1)
+
+    @property
+    def yearly_cov(self) -> FloatArray:
+        """The error of each year's rise of the curve, over the share that still stands."""
+        curve, left = self.sums["curve"], self.sums["curve_correction"]
+        rises = np.diff(curve, prepend=0)
+        rate, cov = ratio_of_replicates(rises, self._norms[..., None] - curve + rises)
+        bias = np.abs(np.diff(left, prepend=0).sum(axis=0) / np.maximum(rises.sum(axis=0), TINY))
+        error = np.hypot(
+            np.hypot(cov, SETTINGS.bias_left * np.minimum(bias, 1)),
+            self.integral.hazard.error / SETTINGS.pilot_tolerance,
+        )
+        return np.where(rate > 0, error, np.inf)
+
+    @property
+    def worst_year(self) -> tuple[Any, FloatArray, FloatArray]:
+        """The index of the year most likely to fail, that probability, and its error.
+
+        It is chosen by a lower confidence bound, so that noise does not pick it.
+        """
+        annual, cov = self._ratio(self.sums["annual"])
+        bound = annual / (1 + SETTINGS.disagreement * np.minimum(cov, 1))
+        year = (bound >= bound.max(axis=1, keepdims=True) * (1 - 1e-9)).argmax(axis=1)
+        rows = np.arange(len(year))
+        return year, np.clip(annual[rows, year], 0, 1), cov[rows, year]

@@ -13,20 +13,22 @@ from bwprob.core import (
     COLOURS,
     SEED,
     FloatArray,
+    Notice,
     Result,
     StudyError,
     axes,
-    checked_count,
     checked_seed,
+    checked_size,
     generator,
+    one_per_topic,
 )
-from bwprob.lifetime._evidence import Posterior, changed_since, refuse_simulated
-from bwprob.lifetime._outputs import each_life
+from bwprob.lifetime._checks import ranges_among
+from bwprob.lifetime._each_life import life_output
+from bwprob.lifetime._evidence import Posterior, evidence_warnings, refuse_simulated
+from bwprob.lifetime._lives import Lives
 from bwprob.lifetime._plan import rates_of
-from bwprob.lifetime._ranges import ranges_among
-from bwprob.lifetime._survival import evidence_warnings
-from bwprob.methods import normal_nets
-from bwprob.model import Model, checked_year, one_per_formula
+from bwprob.methods import SETTINGS, normal_nets
+from bwprob.model import Model, checked_year
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,44 +93,52 @@ def _quantile(values: FloatArray, q: ArrayLike) -> Any:
 def return_periods(
     model: Model, name: object = None, *, n: int = 4096, seed: int | None = SEED, year: float = 1
 ) -> ReturnPeriods:
-    target, n, seed = model.target(name), checked_count(n), checked_seed(seed)
+    target, n, seed = (
+        model.target(name),
+        checked_size(n, len(model.variables) + 2),
+        checked_seed(seed),
+    )
     refuse_simulated(model, "return_periods")
     when = np.array([checked_year(year) + model.age])
-    output = each_life(model, target, "return_period", when, "return_periods")
+    output = life_output(model, target, "return_period", when, n, "return_periods")
     size = len(output.names)
     if not size:
         u = np.empty((1, 0))
     elif model.evidence:
         u = Posterior.of(model, output.names).sample(n, seed)[:, :size]
     else:
-        net = min(n, 2**16)
+        net = min(n, SETTINGS.array_size)
         u = normal_nets(generator(seed, 9), -(-n // net), net, size).reshape(-1, size)[:n]
     values = output.evaluate(u)
     values.flags.writeable = False
-    few = output.lives(u[np.arange(256) % len(u)])
-    warnings = [*output.warnings, *ranges_among(output.hazard, few, None)]
+    few = Lives.of(output.names, u[np.arange(output.each.hazard.settings.checked_lives) % len(u)])
+    warnings = [*output.warnings, *ranges_among(output.each.search, few)]
     if (never := np.isinf(values)).any():
         who = "The design never fails" if never.all() else f"{never.mean():.1%} of lives never fail"
         why, other = ": no event is severe enough", ""
-        read = (target, *rates_of(model, output.hazard.plan))
+        read = (target, *rates_of(model, output.each.hazard.plan))
         if any("year" in model.upstream(item) for item in read):
             why, other = f" in year {year:g}", " another year=,"
-        warnings.append(
+        text = (
             f"{who}{why}, so the return period is infinite, and so is the mean. Use the "
             f"quantiles,{other} or lifetime()."
         )
-    elif len(values) > 1 and values.max() > max(0.1, 10 / len(values)) * values.sum():
-        warnings.append(
+        warnings.append(Notice(text, "accuracy"))
+    elif (
+        len(values) > 1
+        and values.max()
+        > max(SETTINGS.dominant_weights[0], SETTINGS.least_hits / len(values)) * values.sum()
+    ):
+        text = (
             f"One life makes up {values.max() / values.sum():.0%} of the mean return period, so "
             "the mean is unreliable. Use the median and the quantiles."
         )
+        warnings.append(Notice(text, "accuracy"))
     return ReturnPeriods(
         name=model.name_of(target),
         year=float(year),
         values=values,
         median=_quantile(values, 0.5),
         mean=float(values.mean()),
-        warnings=tuple(
-            one_per_formula([*warnings, *evidence_warnings(model), *changed_since(model)])
-        ),
+        warnings=tuple(one_per_topic([*warnings, *evidence_warnings(model)])),
     )

@@ -1,4 +1,4 @@
-"""A fault tree, cut into parts that each belong to one group of events."""
+"""The years of a life, and its fault tree cut into parts that each belong to one group of events."""
 
 from __future__ import annotations
 
@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import Any, TypeAlias
 
-from bwprob.model import Gate, Model, Target
+import numpy as np
+
+from bwprob.core import FloatArray, Notice, StudyError
+from bwprob.model import Gate, Model, Target, whole_years
 
 # The index of a part, or a kind of gate and its branches.
 Tree: TypeAlias = "int | tuple[str, tuple[Tree, ...]]"
@@ -116,3 +119,36 @@ def rates_of(model: Model, plan: Plan) -> tuple[str, ...]:
 
 def life_inputs(model: Model, *targets: Target) -> tuple[str, ...]:
     return tuple(name for name in model.inputs(*targets) if model.variables[name].group is None)
+
+
+def life_years(model: Model, years: object) -> int:
+    """The years that a call asks for, by default the design life."""
+    if years is None and "design_life" not in model.folded:
+        raise StudyError(
+            f"{model.title} has no constant design_life. Give it one, or pass years=, such as 50."
+        )
+    return whole_years(float(model.folded["design_life"]) if years is None else years)
+
+
+def calendar(model: Model, years: int) -> FloatArray:
+    """The values of x.year: they go on from the years that the structure has stood."""
+    return model.age + np.arange(1.0, years + 1)
+
+
+def needs_simulation(model: Model, target: Target) -> bool:
+    """Whether the kernel cannot apply at all."""
+    return (
+        bool(model.states_of(target))
+        or any(item.needs_simulation for item in model.evidence)
+        or not make_plan(model, target).independent
+    )
+
+
+def plan_warnings(model: Model, target: Target) -> list[Notice]:
+    if make_plan(model, target).in_series:
+        return []
+    text = (
+        "An all_of joins different groups of events, so it counts as failed once each of its "
+        "parts has failed at some time. For failure in one event, put them in one Events."
+    )
+    return [Notice(text, "assumption")]

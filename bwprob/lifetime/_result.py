@@ -39,16 +39,21 @@ class Lifetime(Result):
     pf_independent: float  # the shortcut, which rebuilds the structure before each event
     curve: pd.Series[float]  # Pf(t), for t from 0
     yearly_rate: pd.Series[float]  # the chance of failing in year t, having stood until then
+    yearly_rate_cov: pd.Series[float]  # its relative error; infinite where no life failed
     pf_max: float | None
     r: float | None  # pf / pf_max
     s: float  # the least-squares slope of the curve, per year
     target_year: int | None  # the first year in which the curve is above pf_max
     modes: pd.Series[float]  # each limit state's own pf
+    modes_cov: pd.Series[float]  # their relative errors
     shares: pd.Series[float]  # those over their sum
     # The mean normal score of each life variable among the lives that fail: far from 0 matters.
     failing_scores: pd.Series[float]
     method: str
     lives: int
+    sampling: str | None = None  # how the kernel sampled the events
+    # For each check of the kernel: its "ratio" to the result, and the "cov" of that.
+    checks: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     states: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # quantiles by year
     repairs: float | None = None  # the mean number in a life
     repair_cost: float | None = None  # its mean, discounted at the rate of the study's Costs
@@ -114,9 +119,11 @@ class Lifetime(Result):
         return f"time after year {self.age} (years)" if self.age else "time in service (years)"
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        tables = {"By year": self.to_frame()}
+        tables = {"By year": self.to_frame().assign(yearly_rate_cov=self.yearly_rate_cov)}
         if len(self.modes) > 1:
-            tables["By limit state"] = pd.DataFrame({"pf": self.modes, "share": self.shares})
+            tables["By limit state"] = pd.DataFrame(
+                {"pf": self.modes, "cov": self.modes_cov, "share": self.shares}
+            )
         for name, table in self.states.items():
             tables[f"Quantiles of {name}"] = table.rename(columns="{:.0%}".format)
         if self.update is not None:

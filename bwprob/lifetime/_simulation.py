@@ -1,4 +1,4 @@
-"""Whole lives, played event by event and side by side, a few thousand at a time."""
+"""Whole lives, simulated event by event and side by side, a few thousand at a time."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bwprob.core import BoolArray, FloatArray, IntArray, ModelError
+from bwprob.core import BoolArray, FloatArray, IntArray, ModelError, Notice
 from bwprob.distributions import Parameter, resolve
 from bwprob.lifetime._hazard import checked_rate
 from bwprob.lifetime._plan import alternatives, clock_of, make_plan
@@ -31,8 +31,8 @@ class Year:
 
 
 @dataclass
-class Play:
-    """Lives of one model. A failed life plays on, unrepaired, so that each mode shows its own pf.
+class Cohort:
+    """Lives of one model. A failed life goes on, unrepaired, so that each mode shows its own pf.
 
     ``watched`` are further limit states or gates, whose failures are counted but end nothing.
     """
@@ -44,6 +44,7 @@ class Play:
     rng: np.random.Generator
     inherited: Mapping[str, FloatArray] = field(default_factory=dict)  # states from the past
     watched: tuple[Target, ...] = ()
+    counting: bool = False  # keep each life's number of failing events in the year
     listening: bool = False  # keep the first failures, to check the formulas' ranges there
 
     def __post_init__(self) -> None:
@@ -92,11 +93,12 @@ class Play:
             values = self.fixed.values.items()
             self.steady = {k: v for k, v in values if "year" not in self.model.upstream(k)}
         self.counts = dict.fromkeys(self.parts, 0)
+        self.struck = np.zeros(self.count * self.counting)
 
     def value(self, value: Parameter | Any) -> FloatArray:
         return np.broadcast_to(resolve(value, self.fixed.checked), self.count)
 
-    def play_year(self, year: int, *, last: bool = False) -> Year:
+    def advance(self, year: int, *, last: bool = False) -> Year:
         """No inspection follows the ``last`` year of a life."""
         self.begin(year)
         for group, rows in self._events():
@@ -177,6 +179,8 @@ class Play:
                 failing = self._checked(at, part.target, rows) <= 0
                 self.hit[part][rows] |= failing
                 self.counts[part] += int(np.count_nonzero(failing))
+                if self.counting and part in self.plans[self.target].parts:
+                    self.struck[rows] += failing
         if standing is not None and (new := standing & self.failed()[rows]).any():
             drawn = {k: v for k, v in at.values.items() if k in self.model.variables}
             inputs = {**drawn, **given, "year": self.year}
@@ -189,7 +193,7 @@ class Play:
             raise at.nan_error(item)
         return value if value.shape == at.shape else np.broadcast_to(value, at.shape)
 
-    def range_warnings(self) -> list[str]:
+    def range_warnings(self) -> list[Notice]:
         """The formulas that were out of range in the events that ended lives."""
         texts = []
         for group, heard in self.heard.items():

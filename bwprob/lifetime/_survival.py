@@ -8,15 +8,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bwprob.core import FloatArray, StudyError, is_number, quoted, suggestion
-from bwprob.lifetime._evidence import Evidence, Posterior
-from bwprob.lifetime._outputs import hazard_for_each
-from bwprob.lifetime._plan import clock_of, life_inputs, make_plan
+from bwprob.core import FloatArray, StudyError, generator, is_number, quoted, suggestion
+from bwprob.lifetime._each_life import for_each_life
+from bwprob.lifetime._evidence import Posterior
+from bwprob.lifetime._plan import calendar, clock_of, life_inputs, make_plan
 from bwprob.lifetime._tally import Simulation
-from bwprob.model import Gate, Model, Pass, Target, whole_years
-from bwprob.reliability._search import nearest_failures
-
-IMPOSSIBLE, SURPRISING = 1e-4, 0.02
+from bwprob.methods import SETTINGS, SLOW_SETTINGS, TINY, Event, design_points
+from bwprob.model import Evidence, Gate, Model, Pass, Target, whole_years
 
 
 def observed(model: Model, years: object, event: object, name: object) -> tuple[Evidence, ...]:
@@ -27,15 +25,17 @@ def observed(model: Model, years: object, event: object, name: object) -> tuple[
     then = dataclasses.replace(model, evidence=())
     if years is not None:
         span = whole_years(years)
-        hazard = None
+        item = Evidence(then, target, life_inputs(model, target), model.age, span)
         if not model.states_of(target) and make_plan(model, target).independent:
-            calendar = model.age + np.arange(1.0, span + 1)
-            hazard = hazard_for_each(then, target, calendar, 0.005, "survival")
-            hazard = None if hazard.doubts else hazard
-        model = _with(model, Evidence(then, target, model.age, span, hazard=hazard))
+            when, n = calendar(model, span), SETTINGS.posterior_points
+            each = for_each_life(then, target, when, "survival", n)
+            if each.error <= SETTINGS.worst_life * SETTINGS.each_life_errors["survival"]:
+                item = dataclasses.replace(item, names=each.names, standing=each.standing)
+        model = _with(model, item)
     if event is not None:
         target, group, values = _checked_event(model, target, event)
-        model = _with(model, Evidence(then, target, model.age, event=values, group=group))
+        names = life_inputs(model, target)
+        model = _with(model, Evidence(then, target, names, model.age, event=values, group=group))
     return model.evidence
 
 
@@ -92,7 +92,7 @@ def _with(model: Model, item: Evidence) -> Model:
         probability, centre = tally.lives / tally.tried, {}
     else:
         probability, centre = _weigh(model, item)
-    if probability < IMPOSSIBLE:
+    if probability < SETTINGS.unlikely_survival[0]:
         leaves = model.leaves(item.target)
         choice = f" If it stood only some of {quoted(leaves)}, pass name=." * (len(leaves) > 1)
         raise StudyError(
@@ -107,31 +107,28 @@ def _with(model: Model, item: Evidence) -> Model:
 def _weigh(model: Model, item: Evidence) -> tuple[float, dict[str, float]]:
     """The probability of all the evidence, and the mean scores given it."""
     posterior = Posterior.of(model, item.names)
-    u, weights = posterior.weighted(2048, 0)
+    u, weights = posterior.weighted(SETTINGS.posterior_points // 2, 0)
     if item.event is not None:
         given = item.event_values(len(u))
         at = Pass(model, posterior.scores(u), year=max(item.start, 1), given=given)
-        if np.isnan(at[item.target]).mean() > 1e-3:
+        if np.isnan(at[item.target]).mean() > SETTINGS.nan_shares[0]:
             raise at.nan_error(item.target)
-    if weights.mean() < 0.2:  # lean towards the lives that stand
+    if (
+        weights.mean() < SETTINGS.common_survival * 2
+    ):  # shift the sample towards the lives that stand
 
         def margin(points: FloatArray) -> FloatArray:
             flat = points.reshape(-1, points.shape[-1])
-            return (0.1 - posterior.likelihood(flat)).reshape(points.shape[:-1])
+            return (SETTINGS.common_survival - posterior.likelihood(flat, generator(0))).reshape(
+                points.shape[:-1]
+            )
 
-        found = nearest_failures(margin, u.shape[1]) if u.shape[1] else u[:0]
-        u, weights = posterior.weighted(4096, 0, found[0] if len(found) else None)
-    centre = weights @ u / max(weights.sum(), 1e-300)
+        found = design_points(Event(margin, u.shape[1], SLOW_SETTINGS)) if u.shape[1] else u[:0]
+        u, weights = posterior.weighted(
+            SETTINGS.posterior_points, 0, found[0] if len(found) else None
+        )
+    centre = weights @ u / max(weights.sum(), TINY)
     return float(weights.mean()), dict(zip(item.names, map(float, centre), strict=False))
-
-
-def evidence_warnings(model: Model) -> list[str]:
-    if not model.evidence or (chance := model.evidence[-1].probability) >= SURPRISING:
-        return []
-    return [
-        f"The model gave the observed survival a chance of only {chance:.1g}, so the model and the "
-        "observation may disagree, and the update rests on the tails of the inputs. Check them."
-    ]
 
 
 def before_and_after(model: Model, seed: int) -> pd.DataFrame:
@@ -144,13 +141,13 @@ def before_and_after(model: Model, seed: int) -> pd.DataFrame:
         assert after is not None
         weights = np.ones(len(after))
     else:
-        after, weights = posterior.weighted(4096, seed)
-    before, even = Posterior((), names, names, ()).weighted(4096, seed)
+        after, weights = posterior.weighted(SETTINGS.posterior_points, seed)
+    before, even = Posterior((), names, names, ()).weighted(SETTINGS.posterior_points, seed)
     columns = {}
     for when, u, w in (("before", before, even), ("after", after, weights)):
         at = Pass(model, dict(zip(names, u.T, strict=False)), year=model.age + 1)
         values = np.reshape([at[name] for name in names], (len(names), len(u)))
-        share = w / max(w.sum(), 1e-300)
+        share = w / max(w.sum(), TINY)
         columns[f"mean {when}"] = mean = values @ share
         columns[f"sd {when}"] = np.sqrt((values - mean[:, None]) ** 2 @ share)
     return pd.DataFrame(columns, pd.Index(names, name="variable"))

@@ -9,12 +9,14 @@ from functools import partial
 
 import numpy as np
 
-from bwprob.core import FloatArray, StudyError, generator
+from bwprob.core import FloatArray, Notice, StudyError, generator
 from bwprob.distributions import Parameter, resolve
 from bwprob.lifetime._evidence import Posterior
 from bwprob.lifetime._plan import life_inputs
-from bwprob.lifetime._simulation import Play
+from bwprob.lifetime._simulation import Cohort
+from bwprob.methods import SETTINGS, Settings
 from bwprob.model import Model, Target, median_pass
+from bwprob.reliability import settings_for
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _SAMPLED_CHUNKS = 2  # the states' quantiles come from this many chunks
@@ -38,7 +40,7 @@ class Tally:
     sampled: int = 0
     quantiles: Mapping[str, FloatArray] = field(default_factory=dict)
     scores: FloatArray | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     def __add__(self, other: Tally) -> Tally:
         summed = vars(self).keys() - {"quantiles", "scores", "warnings"}
@@ -68,9 +70,25 @@ class Simulation:
     losses: tuple[tuple[Target, Parameter], ...] = ()
     detailed: bool = True  # gather quantiles and range warnings
 
+    recurring: bool = False  # the target's loss counts at every failing event instead
+    skipped: int = 0  # years that pass before the simulation begins
+
+    def __post_init__(self) -> None:
+        if self.events_per_life > SETTINGS.longest_life:
+            raise StudyError(
+                f"One life of {self.model.title} has {self.events_per_life:.2g} events, and a "
+                f"simulation can follow at most {SETTINGS.longest_life:,}. Leave out "
+                "method='simulation' if you can, or describe the worst event of each year."
+            )
+
+    @property
+    def settings(self) -> Settings:
+        return settings_for(self.model, self.target, *self.watched, *self.model.states)
+
     @property
     def chunk(self) -> int:
-        return 512 if self.model.pointwise else 32_768
+        """The lives that are simulated side by side."""
+        return max(min(self.settings.cohort_size, self.most_lives), 1)
 
     @property
     def events_per_life(self) -> float:
@@ -84,8 +102,8 @@ class Simulation:
     @property
     def most_lives(self) -> int:
         """The default cap: a minute or two of work."""
-        events = 1e7 if self.model.pointwise else 1.5e9
-        return max(int(min(events / self.events_per_life, 1e8)), self.chunk)
+        events, lives = self.settings.simulation_work
+        return int(min(events / self.events_per_life, lives))
 
     def run(self, lives: int, first: int = 0) -> Tally:
         """So many lives, before the evidence has thinned them, from the chunk ``first`` on."""
@@ -93,17 +111,22 @@ class Simulation:
             (first + i, min(self.chunk, lives - start))
             for i, start in enumerate(range(0, lives, self.chunk))
         ]
-        answers = self.model.runner.map(partial(_play, self), tasks, "simulating lives")
+        answers = self.model.runner.map(partial(_simulate, self), tasks, "simulating lives")
         return sum(answers, next(answers))
 
     def run_to(self, cov: float, most: int | None = None) -> Tally:
         """Enough lives for the relative error ``cov``, but at most ``most``."""
         most = most or self.most_lives
         tally = self.run(min(self.chunk, most))
-        while tally.tried < most and (tally.cov > cov or tally.failed[-1] < 50):
-            if not tally.failed[-1] and tally.tried >= most / 16:
+        while tally.tried < most and (
+            tally.cov > cov or tally.failed[-1] < SETTINGS.least_effective / 2
+        ):
+            if not tally.failed[-1] and tally.tried >= most / SETTINGS.replicates:
                 break  # even all the work could not give a usable number
-            growth = min(max((tally.cov / cov) ** 2 * 1.05, 1.1), 16)
+            growth = min(
+                max((tally.cov / cov) ** 2 * SETTINGS.overshoot**0.5, SETTINGS.overshoot),
+                SETTINGS.most_growth,
+            )
             more = -(-int(tally.tried * (growth - 1)) // self.chunk) * self.chunk
             tally += self.run(min(more, most - tally.tried), tally.tried // self.chunk)
         if not tally.lives:
@@ -114,7 +137,7 @@ class Simulation:
         return tally
 
 
-def _play(simulation: Simulation, task: tuple[int, int]) -> Tally:
+def _simulate(simulation: Simulation, task: tuple[int, int]) -> Tally:
     key, tried = task
     model, years = simulation.model, simulation.years
     rng = generator(simulation.seed, 6, key)
@@ -124,9 +147,9 @@ def _play(simulation: Simulation, task: tuple[int, int]) -> Tally:
     for index, item in enumerate(model.evidence):
         if not len(u):
             break
-        past = Play(item.model, item.target, posterior.past_scores(index, u), len(u), rng, states)
+        past = Cohort(item.model, item.target, posterior.past_scores(index, u), len(u), rng, states)
         for year in range(item.start + 1, item.start + item.years + 1):
-            past.play_year(year)
+            past.advance(year)
         if item.event is not None:
             past.begin(max(item.start, 1))
             past.step(item.group, slice(None), item.event_values(len(u)))
@@ -138,23 +161,36 @@ def _play(simulation: Simulation, task: tuple[int, int]) -> Tally:
     watched = (*simulation.watched, *(item for item, _ in simulation.losses))
     listening = sampled and key == 0 and model.audited
     scores = posterior.scores(u)
-    play = Play(model, simulation.target, scores, count, rng, states, watched, listening)
+    cohort = Cohort(
+        model,
+        simulation.target,
+        scores,
+        count,
+        rng,
+        states,
+        watched,
+        simulation.recurring,
+        listening,
+    )
     failed, repairs, repair_cost, losses, loss_squares = np.zeros((5, years))
-    failing_events = np.zeros((len(play.plans[simulation.target].parts), years))
-    quantiles = {name: [_quantiles(v)] for name, v in play.states.items()} if sampled else {}
+    failing_events = np.zeros((len(cohort.plans[simulation.target].parts), years))
+    quantiles = {name: [_quantiles(v)] for name, v in cohort.states.items()} if sampled else {}
     paid = [np.zeros(count, dtype=bool) for _ in simulation.losses]
     ended = np.zeros(count, dtype=bool)
     for t in range(years if count else 0):
-        record = play.play_year(model.age + t + 1, last=t == years - 1)
+        record = cohort.advance(model.age + simulation.skipped + t + 1, last=t == years - 1)
         failed[t], failing_events[:, t] = np.count_nonzero(record.failed), record.failing_events
         repairs[t], repair_cost[t] = record.repairs, record.repair_cost
         for name, rows in quantiles.items():
             rows.append(_quantiles(record.states[name]))
-        if simulation.losses:
+        if simulation.recurring:
+            bill = cohort.struck * cohort.value(simulation.losses[0][1])
+            losses[t], loss_squares[t] = bill.sum(), np.square(bill).sum()
+        elif simulation.losses:
             bill = np.zeros(count)
             for (mode, loss), done in zip(simulation.losses, paid, strict=True):
-                due = np.flatnonzero(play.failed(mode) & ~done & ~ended)
-                bill[due] += play.value(loss)[due]
+                due = np.flatnonzero(cohort.failed(mode) & ~done & ~ended)
+                bill[due] += cohort.value(loss)[due]
                 done[due] = True
             losses[t], loss_squares[t] = bill.sum(), np.square(bill).sum()
         ended = record.failed
@@ -163,7 +199,7 @@ def _play(simulation: Simulation, task: tuple[int, int]) -> Tally:
         count,
         failed,
         failing_events,
-        np.array([np.count_nonzero(play.failed(item)) for item in simulation.watched]),
+        np.array([np.count_nonzero(cohort.failed(item)) for item in simulation.watched]),
         repairs,
         repair_cost,
         losses,
@@ -172,7 +208,7 @@ def _play(simulation: Simulation, task: tuple[int, int]) -> Tally:
         count * sampled,
         {name: count * np.array(rows) for name, rows in quantiles.items()},
         u if key == 0 else None,
-        tuple(play.range_warnings()),
+        tuple(cohort.range_warnings()),
     )
 
 

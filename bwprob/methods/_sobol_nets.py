@@ -22,22 +22,40 @@ def _reverse_bits(x: NDArray[np.uint32]) -> NDArray[np.uint32]:
     return _REVERSED.take(np.ascontiguousarray(x).view(np.uint8)).view(np.uint32).byteswap()
 
 
-@lru_cache(maxsize=8)
-def sobol_bits(n: int, dimension: int) -> NDArray[np.uint32]:
-    """The first points of Sobol's sequence, unscrambled, as fractions of 2^32."""
+@lru_cache(maxsize=32)
+def _net(n: int, dimension: int) -> NDArray[np.uint32]:
+    """The first points of Sobol's sequence as fractions of 2^32, with their bits reversed."""
     from scipy.stats.qmc import Sobol
 
     points = Sobol(dimension, scramble=False, bits=32).random_base2((n - 1).bit_length())[:n]
-    return (points * 2.0**32).astype(np.uint32)
-
-
-@lru_cache(maxsize=32)
-def _net(n: int, dimension: int) -> NDArray[np.uint32]:
-    return _reverse_bits(sobol_bits.__wrapped__(n, dimension).T)
+    return _reverse_bits((points.T * 2.0**32).astype(np.uint32))
 
 
 def uniform_nets(rng: np.random.Generator, replicates: int, n: int, dimension: int) -> FloatArray:
-    """Shape (replicates, n, dimension), strictly inside the unit cube."""
+    """Independently scrambled copies of the first points of Sobol's sequence.
+
+    Parameters
+    ----------
+    rng : numpy.random.Generator
+        The source of the scrambles.
+    replicates, n, dimension : int
+        The number of nets, the points in each (best a power of two), and their coordinates.
+
+    Returns
+    -------
+    ndarray of shape (replicates, n, dimension)
+        Points strictly inside the unit cube.
+
+    Notes
+    -----
+    Each point is uniform, so a mean over one net is unbiased, and the scatter between the nets
+    gives its standard error. Each coordinate has one point in every interval of width 1 / n.
+
+    References
+    ----------
+    Owen (1995), Randomly permuted (t, m, s)-nets and (t, s)-sequences.
+    Burley (2020), Practical hash-based Owen scrambling, J. Computer Graphics Techniques 9(4).
+    """
     if dimension == 0:
         return np.empty((replicates, n, 0))
     add, times = rng.integers(2**32, size=(2, dimension, replicates, 1), dtype=np.uint32)

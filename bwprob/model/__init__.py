@@ -18,13 +18,17 @@ from bwprob.model._declarations import (
 )
 from bwprob.model._events import Events as Events
 from bwprob.model._mode import Mode as Mode
-from bwprob.model._model import Model as Model, Target as Target
+from bwprob.model._model import (
+    Evidence as Evidence,
+    Group as Group,
+    Model as Model,
+    Target as Target,
+)
 from bwprob.model._pass import Pass as Pass, median_pass as median_pass
 from bwprob.model._problem import (
     Problem as Problem,
     checked_year as checked_year,
     one_draw as one_draw,
-    one_per_formula as one_per_formula,
     range_warnings as range_warnings,
     refuse_states as refuse_states,
 )

@@ -5,15 +5,14 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
-from bwprob.core import Notice, Runner, StudyError, quoted, suggestion
-from bwprob.distributions import Copula, Distribution, Parameter
+import numpy as np
+
+from bwprob.core import FloatArray, Notice, Runner, StudyError, quoted, suggestion
+from bwprob.distributions import Copula, Distribution, Parameter, names_in
 from bwprob.model._calling import Calling
 from bwprob.model._declarations import Costs, Gate, Method, Repair
-
-if TYPE_CHECKING:
-    from bwprob.lifetime._evidence import Evidence
 
 # What an analysis is about: the name of a quantity or gate, or a gate without a name.
 Target: TypeAlias = str | Gate
@@ -36,6 +35,35 @@ class Group:
     per_year: Parameter
     poisson: bool
     fit: Any = None  # the climate fit from which the events came
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The structure, as ``model`` was then, stood ``years`` from ``start``, or stood ``event``."""
+
+    model: Model
+    target: Target
+    names: tuple[str, ...]  # the life variables on which that rests
+    start: int
+    years: int = 0
+    event: Mapping[str, float] | None = None
+    group: str | None = None  # of the event
+    # From rows of scores to the probability of standing the years; None if only a simulation tells.
+    standing: Callable[[FloatArray, np.random.Generator], FloatArray] | None = None
+    probability: float = 1.0  # of this and all earlier evidence
+    centre: Mapping[str, float] = field(default_factory=dict)  # the mean scores given all that
+
+    @property
+    def needs_simulation(self) -> bool:
+        return bool(self.model.states_of(self.target)) or (self.years > 0 and not self.standing)
+
+    def event_values(self, count: int) -> dict[str, FloatArray]:
+        return {name: np.full(count, value) for name, value in (self.event or {}).items()}
+
+    def __str__(self) -> str:
+        if self.event is None:
+            return f"{self.years} years"
+        return "an event with " + ", ".join(f"{k} = {v:g}" for k, v in self.event.items())
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +197,27 @@ class Model:
         needed = self.upstream(target, through_states=False)
         found = {v.group for name, v in self.variables.items() if name in needed}
         return tuple(group for group in self.groups if group in found)
+
+    def steady_inputs(self, target: Target, changing: tuple[str, ...]) -> list[str]:
+        """What the target needs that rests on none of ``changing``, and is read by what does."""
+
+        def find() -> list[str]:
+            moving = {k for k in self.upstream(target) if not self.upstream(k).isdisjoint(changing)}
+            read = {key for name in moving for key in self.reads.get(name, ())}
+            return sorted((read | set(self.leaves(target))) - moving)
+
+        return self.remember(("steady", target, changing), find)  # type: ignore[no-any-return]
+
+    @property
+    def rates(self) -> tuple[str, ...]:
+        """The quantities that the groups name as their number of events."""
+        return names_in(group.per_year for group in self.groups.values())
+
+    @property
+    def upkeep(self) -> tuple[str, ...]:
+        """The quantities that the repairs and the initial values of the states name."""
+        initial = names_in(self.methods[state].initial for state in self.states)
+        return *(name for repair in self.repairs for name in repair._names), *initial
 
     def states_of(self, target: Target) -> tuple[str, ...]:
         return tuple(name for name in self.states if name in self.upstream(target))

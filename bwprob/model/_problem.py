@@ -9,7 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from bwprob.core import FloatArray, StudyError, is_number, listen, quoted, range_notices
+from bwprob.core import (
+    FloatArray,
+    Notice,
+    StudyError,
+    is_number,
+    listen,
+    one_per_topic,
+    quoted,
+    range_notices,
+)
 from bwprob.model._model import Model, Target
 from bwprob.model._pass import Pass
 
@@ -53,7 +62,7 @@ class Problem:
         """``n`` random points, drawn the fastest way: most variables then have no score."""
         return Pass(self.model, year=self.year, given=self.given, rng=rng, shape=(n,))
 
-    def range_warnings(self, u: FloatArray, weights: FloatArray | None = None) -> list[str]:
+    def range_warnings(self, u: FloatArray, weights: FloatArray | None = None) -> list[Notice]:
         """The formulas out of range at one design point, or among weighted failing points."""
         if not len(u) or not self.model.audited:
             return []
@@ -61,7 +70,7 @@ class Problem:
         return range_warnings(at, self.target, np.ones(len(u)) if weights is None else weights)
 
 
-def range_warnings(points: Pass, target: Target, weights: FloatArray) -> list[str]:
+def range_warnings(points: Pass, target: Target, weights: FloatArray) -> list[Notice]:
     """The formulas that are out of range at those of the points where their limit state fails."""
     model = points.model
     where = "at the design point" if weights.size == 1 else "among the failing draws"
@@ -70,7 +79,9 @@ def range_warnings(points: Pass, target: Target, weights: FloatArray) -> list[st
         points, weights = points.point(int(middle)), np.ones(1)
         where = "at a typical failing draw"
     leaves = model.leaves(target)
-    margins = [points[leaf] / model.scales.get(leaf, 1.0) for leaf in leaves]
+    shares = [weights]
+    if len(leaves) > 1:
+        shares = [weights * (points[leaf] / model.scales.get(leaf, 1.0) <= 1e-3) for leaf in leaves]
     # Of the given values, all but those of methods that can be run again to be heard.
     known = {
         name: value
@@ -79,22 +90,13 @@ def range_warnings(points: Pass, target: Target, weights: FloatArray) -> list[st
     }
     unfolded = dataclasses.replace(model, folded={})
     texts = []
-    for leaf, z in zip(leaves, margins, strict=True):
-        share = weights if len(leaves) == 1 else weights * (z <= 1e-3)
+    for leaf, share in zip(leaves, shares, strict=True):
         if share.sum() > 0.01 * weights.sum():
             again = Pass(unfolded, points.scores, given=known, before=points.before)
             with listen() as audit:
                 again[leaf]
             texts += range_notices(audit.uses, where, share)
-    return one_per_formula(texts)
-
-
-def one_per_formula(texts: list[str] | tuple[str, ...]) -> list[str]:
-    """Warnings without repeats; of those about one formula's range, the first."""
-    first: dict[str, str] = {}
-    for text in texts:
-        first.setdefault(text.partition(" is outside its tested range")[0], text)
-    return list(first.values())
+    return one_per_topic(texts)
 
 
 def one_draw(

@@ -5,29 +5,42 @@ from __future__ import annotations
 import dataclasses
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from bwprob.core import SEED, FloatArray, checked_cov, checked_seed
+from bwprob.core import SEED, FloatArray, Notice, checked_cov, checked_seed, generator
+from bwprob.methods import (
+    SETTINGS,
+    AdaptiveDensity,
+    Event,
+    Goal,
+    LimitState,
+    Log,
+    Mixture,
+    Probability,
+    binomial,
+    counted_nets,
+    design_points,
+    effective_size,
+    importance_sampling,
+    normal_nets,
+    subset_simulation,
+)
 from bwprob.model import Model, Problem, one_draw
-from bwprob.reliability import _levels
-from bwprob.reliability._estimate import Estimate, as_failure, estimate, out_of_range
-from bwprob.reliability._event import Event, Watch
-from bwprob.reliability._mixture import Mixture, plain, sample, widened
-from bwprob.reliability._monte_carlo import count_nets
-from bwprob.reliability._proposal import Proposal
-from bwprob.reliability._tally import Finding, Goal, binomial, effective
+from bwprob.reliability._estimate import Estimate, as_failure, estimate
+from bwprob.reliability._event import event_of
 from bwprob.reliability._undefined import nan_warnings
 
-IMPORTANCE = "importance sampling"
+IMPORTANCE, QUASI = "importance sampling", "quasi-Monte Carlo"
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """A finding about failure, or about ``survival``, with those that checked it."""
+    """The probability of failure, or of ``survival``, with the estimates that checked it."""
 
-    found: Finding
-    checks: tuple[Finding, ...] = ()
+    found: Probability
+    checks: tuple[Probability, ...] = ()
     agreed: bool = True
     survival: bool = False
 
@@ -44,151 +57,145 @@ def failure_probability(
     seed: int | None = SEED,
     year: float = 1,
 ) -> Estimate:
-    problem, watch = one_draw(model, name, year, "failure_probability"), Watch()
+    problem, log = one_draw(model, name, year, "failure_probability"), Log()
     cov = checked_cov(cov)
-    return concluded(problem, solve(problem, watch, cov, checked_seed(seed)), watch, cov)
+    return concluded(problem, answer(problem, log, cov, checked_seed(seed)), log, cov)
 
 
-def concluded(problem: Problem, answer: Answer, watch: Watch, wanted: float | None) -> Estimate:
+def concluded(
+    problem: Problem, answer: Answer, log: Log, wanted: float | None, library: object = None
+) -> Estimate:
     """The result for an answer. Where its methods disagree, the interval spans them all."""
     found, survival = answer.found, answer.survival
-    notes = nan_warnings(problem, watch, answer.pf)
+    notes = nan_warnings(problem, log, answer.pf)
     if not answer.agreed:
-        every = [one for one in (found, *answer.checks) if one.p]
-        told = ", ".join(
-            f"{one.method} gives {as_failure(one, survival)[0]:.3g}"
-            for one in (found, *answer.checks)
-        )
-        doubt = (
+        every = (found, *answer.checks)
+        told = ", ".join(f"{one.method} gives {as_failure(one, survival)[0]:.3g}" for one in every)
+        text = (
             f"The methods disagree on {problem.name!r}: {told}. One of them misses a region of "
             "failure, as a rule the lower, and the interval spans them. Declare separate modes as "
             "separate limit states, or settle it by monte_carlo() with a large n."
         )
-        ci = (min(one.ci[0] for one in every), max(one.ci[1] for one in every))
-        found = dataclasses.replace(found, ci=ci, doubts=(doubt, *found.doubts))
+        notes.insert(0, Notice(text, "accuracy"))
+        lows, highs = zip(*(one.ci for one in every if one.p), strict=True)
+        found = dataclasses.replace(found, ci=(min(lows), max(highs)))
     method = found.method + " of survival" * survival
     if answer.checks:
         method += f", checked by {' and '.join(check.method for check in answer.checks)}"
     return estimate(
         problem,
         dataclasses.replace(found, method=method),
-        watch.evaluations,
+        log.evaluations,
         wanted=wanted,
         survival=survival,
         checks=answer.checks,
-        notes=[*notes, *out_of_range(problem, found, survival)],
+        notes=notes,
+        library=library,
     )
 
 
-def rarer_side(problem: Problem, watch: Watch, seed: int) -> tuple[Event, Finding, bool]:
+def rarer_side(problem: Problem, log: Log, seed: int) -> tuple[Event, Probability, bool]:
     """Failure, or survival if that is less likely; a first count of it; and which of the two."""
-    event = Event.of(problem, watch)
-    n = 128 if event.slow else 2048
-    first = _first_count(event, n, seed)
-    if watch.nan_point is not None:  # so much NaN that it shows here may settle the matter
-        nan_warnings(problem, watch, first.ci[1])
+    event = event_of(problem, log)
+    first = _first_count(event, seed)
+    if log.nan_points is not None:  # so much NaN that it shows here may settle the matter
+        nan_warnings(problem, log, first.ci[1])
     if first.p <= 0.5:
         return event, first, False
-    event = Event.of(problem, watch, survival=True)
-    return event, _first_count(event, n, seed), True
+    event = event_of(problem, log, survival=True)
+    return event, _first_count(event, seed), True
 
 
-def solve(problem: Problem, watch: Watch, cov: float, seed: int) -> Answer:
-    event, first, survival = rarer_side(problem, watch, seed)
-    if survival and first.p > 0.1:
-        # Both sides are common, and the points of failure are of more use to the callers.
+def answer(problem: Problem, log: Log, cov: float, seed: int) -> Answer:
+    """The checked probability of failure of a problem."""
+    event, first, survival = rarer_side(problem, log, seed)
+    if not survival:
+        return probability(event, cov, seed, first)
+    if first.p > SETTINGS.common_survival:  # the points of failure are of more use to the callers
         wanted = cov * min(2 * first.p / (1 - first.p), 1)
-        return _common(Event.of(problem, watch), 1 - first.p, wanted, seed)
+        return _common(event_of(problem, log), 1 - first.p, wanted, seed)
     # The error of pf is far below that of survival, which is wanted only for beta.
-    answer = probability(event, max(cov, 0.05) if survival and event.slow else cov, seed, first)
-    if survival and answer.found.p * answer.found.cov > cov * answer.pf:
-        answer = probability(event, 0.9 * cov * answer.pf / answer.found.p, seed, first)
-    return dataclasses.replace(answer, survival=survival)
+    found = probability(event, max(cov, event.settings.survival_cov), seed, first)
+    if found.found.p * found.found.cov > cov * (1 - found.found.p):
+        found = probability(event, cov * (1 - found.found.p) / found.found.p / 2, seed, first)
+    return dataclasses.replace(found, survival=True)
 
 
-def probability(event: Event, cov: float, seed: int, first: Finding | None = None) -> Answer:
-    """The probability of any event in standard normal space."""
-    first = first or _first_count(event, 2048, seed)
-    if first.p > (0.15 if event.slow else 0.03):
+def probability(event: Event, cov: float, seed: int, first: Probability | None = None) -> Answer:
+    """The checked probability of any event in standard normal space."""
+    first = first or _first_count(event, seed)
+    if first.p > event.settings.common_probability:
         return _common(event, first.p, cov, seed)
-    proposal, checks = survey(event, seed, first, cov)
-    if not len(proposal.points) and not len(proposal.centres):
+    density, checks = survey(event, seed, first, cov)
+    if not len(density.points) and not len(density.centres):
         return Answer(nothing_seen(event, seed, cov), tuple(checks[:1]))
-    return _rare(event, proposal, checks, cov, seed)
+    return _rare(event, density, checks, cov, seed)
 
 
-def survey(event: Event, seed: int, first: Finding, cov: float) -> tuple[Proposal, list[Finding]]:
+def survey(
+    event: Event, seed: int, first: Probability, cov: float
+) -> tuple[AdaptiveDensity, list[Probability]]:
     """Look for the event in three unrelated ways: by search, by chains and by wide sampling."""
-    proposal, thorough = Proposal(event, event.search(), seed), cov < 0.04
-    chains = _levels.explore(event, 300 if event.slow else 2000 if thorough else 1000, (seed, 4))
-    proposal.p = chains.p
-    proposal.hunt()
-    searched = len(proposal.centres)
-    proposal.learn(chains, chains=True)
-    proposal.learn(first)
-    if len(proposal.centres) > searched:
-        proposal.hunt()
-    n = 500 if event.slow else max(2**15 // event.dimension, 1000)
-    if thorough and not event.slow:
-        # An island to which no slope leads is found only by hitting it.
-        n = int(min(max(30 / max(chains.p, 1e-9), 4 * n), 2**21 // event.dimension, 2**19))
-    wide = _wide(event, proposal.beta, n, (seed, 5))
-    if not wide.p and not chains.p and not len(proposal.centres):
-        n = 2**22 // event.dimension if cov < 0.06 else min(2**19 // event.dimension, 2**15)
-        wide = _wide(event, 5.0, 2000 if event.slow else n, (seed, 6))
-    if wide.p and (wide.cov < 0.5 or wide.p > 0.05 * chains.p):
-        proposal.learn(wide)
-    return proposal, [chains, wide]
+    settings, density = event.settings, AdaptiveDensity(event, design_points(event), seed)
+    chains = subset_simulation(event, settings.level_points(cov), Goal(1), (seed, 4))
+    density.learn(chains, chains=True)
+    density.learn(first)
+    # An island to which no slope leads is found only by hitting it.
+    least, most = settings.wide_points(event.dimension, cov)
+    n = int(min(max(settings.island_hits / chains.p, least), most)) if chains.p else most
+    wide = _wide(event, density, n, chains, (seed, 5))
+    return density, [chains, wide]
 
 
-def nothing_seen(event: Event, seed: int, cov: float) -> Finding:
+def nothing_seen(event: Event, seed: int, cov: float) -> Probability:
     """Plain sampling after searches that found nothing: only it gives a bound that always holds."""
-    n = min(10**6 if cov < 0.06 else 30_000, 10**7 // event.dimension)
-    return _counted(event, Goal(2000 if event.slow else n, None), (seed, 7))
+    return _counted(event, Goal(event.settings.bound_points(event.dimension, cov)), (seed, 7))
 
 
-def _rare(event: Event, proposal: Proposal, checks: list[Finding], cov: float, seed: int) -> Answer:
-    cap = _cap(event, cov)
-    first = 500 if event.slow else 4000
-    for attempt in range(2 if event.slow else 3):
-        mixture = proposal.adapt(2 if event.slow else 5)
-        goal = Goal(cap // (2 if attempt else 8), cov)
-        found = sample(event, mixture, goal, (seed, 10, attempt), IMPORTANCE, first)
-        answer = _judged(found, checks, 2.5)
+def _rare(
+    event: Event, density: AdaptiveDensity, checks: list[Probability], cov: float, seed: int
+) -> Answer:
+    settings = event.settings
+    budget = settings.one_draw_budget(event.dimension, cov)
+    for attempt, share in enumerate(settings.attempt_shares):
+        mixture = density.adapt(settings.adapting_rounds)
+        goal = Goal(int(share * budget), cov * settings.error_margin)
+        key = seed, 10, attempt
+        found = importance_sampling(event, mixture, goal, key, IMPORTANCE, settings.first_points)
+        answer = _judged(found, checks, settings.suspicion)
         if not answer.agreed:
-            checks = _closer_look(event, proposal, cov, (seed, 11, attempt))
-            answer = _judged(found, checks, 3.5)
-        sound = found.cov <= cov and not found.doubts
+            checks = _closer_look(event, density, cov, (seed, 11, attempt))
+            answer = _judged(found, checks, settings.disagreement)
+        sound = found.cov <= cov and not found.dominant_weight
         if sound and (answer.agreed or not any(check.exceeds(found) for check in checks)):
             return answer
-        proposal.learn(found)
+        density.learn(found)
         if attempt and found.cov > 3 * cov:
             break
-    if sound or (answer.agreed and not found.doubts and found.cov < 2 * cov):
+    if sound or (answer.agreed and not found.dominant_weight and found.cov < 2 * cov):
         return answer
-    # No mixture fits the event.
-    likely = max(found.p, checks[0].p)
-    if likely * cov**2 * 2 * cap > 1:
-        other = _counted(event, Goal(4 * cap, cov), (seed, 12), cap // 8)
+    # No mixture fits the event: count if that is affordable, and otherwise use the chains.
+    likely = max(found.p, checks[0].p, settings.negligible_probability)
+    if likely * cov**2 * 2 * budget > 1:
+        other = _counted(event, Goal(4 * budget, cov), (seed, 12), int(1 / likely / cov**2 / 4))
     else:
-        n = 500 if event.slow else 5000
-        levels = 1 - math.log10(max(likely, 1e-18))
-        other = _levels.to_goal(event, n, Goal(max(int(cap / n / levels), 10), cov), (seed, 13))
-    # A doubtful sample has missed heavy weights as a rule, so only its being higher tells.
-    if found.exceeds(other) or (not found.doubts and found.cov < other.cov):
-        return _judged(found, [other], 3.5)
+        n, levels = 2 * settings.level_points(0), 1 - math.log10(likely)
+        runs = max(int(budget / n / levels), settings.subset_runs)
+        other = subset_simulation(event, n, Goal(runs, cov), (seed, 13))
+    # A sample with a dominant weight has missed others as a rule, so only its being higher tells.
+    if found.exceeds(other) or (not found.dominant_weight and found.cov < other.cov):
+        return _judged(found, [other], settings.disagreement)
     if not other.p:
         return Answer(nothing_seen(event, seed, cov), (found,))
-    return Answer(other, (found,), bool(found.doubts) or not other.exceeds(found))
+    return Answer(other, (found,), bool(found.dominant_weight) or not other.exceeds(found))
 
 
-def _judged(found: Finding, checks: list[Finding], sigmas: float) -> Answer:
+def _judged(found: Probability, checks: list[Probability], sigmas: float) -> Answer:
     """No check may be higher. A lower one has missed a region, if another bears the answer out."""
-    if 0 < found.p < 1e-16 and not any(check.exceeds(found, sigmas) for check in checks):
+    higher = [check for check in checks if check.exceeds(found, sigmas)]
+    if 0 < found.p < SETTINGS.negligible_probability and not higher:
         return Answer(found)  # beyond the reach of the checks
-    told = [check for check in checks if check.cov < 0.5 or check.exceeds(found, sigmas)]
-    told = told or checks[:1]
-    higher = [check for check in told if check.exceeds(found, sigmas)]
+    told = [c for c in checks if c.cov < SETTINGS.telling_cov or c in higher] or checks[:1]
     same = [check for check in told if check.p and not found.exceeds(check, sigmas)]
     if higher or not same:
         return Answer(found, tuple(told), agreed=False)
@@ -196,54 +203,62 @@ def _judged(found: Finding, checks: list[Finding], sigmas: float) -> Answer:
 
 
 def _closer_look(
-    event: Event, proposal: Proposal, cov: float, key: tuple[int, ...]
-) -> list[Finding]:
+    event: Event, density: AdaptiveDensity, cov: float, key: tuple[int, ...]
+) -> list[Probability]:
     """Both checks again, larger, and with an error for the chains that rests on their scatter."""
-    size = 200 if event.slow else 2000 if cov < 0.04 else 1000
-    chains = _levels.to_goal(event, size, Goal(6, None), (*key, 0))
-    n = 3000 if event.slow else (2**21 if cov < 0.04 else 2**18) // event.dimension
-    wide = _wide(event, proposal.beta, n, (*key, 1))
-    proposal.learn(chains, chains=True)
-    if wide.cov < 0.5 or wide.p > 0.05 * chains.p:
-        proposal.learn(wide)
-    return [chains, wide]
+    settings = event.settings
+    goal = Goal(settings.subset_runs)
+    chains = subset_simulation(event, settings.level_points(cov), goal, (*key, 0))
+    density.learn(chains, chains=True)
+    n = settings.wide_points(event.dimension, cov)[1]
+    return [chains, _wide(event, density, n, chains, (*key, 1))]
+
+
+def _wide(
+    event: Event, density: AdaptiveDensity, n: int, chains: Probability, key: tuple[int, ...]
+) -> Probability:
+    """Sampling from wide normals. The density learns from it, if it tells anything."""
+    wide = Mixture.wide(event.dimension, density.beta)
+    found = importance_sampling(event, wide, Goal(n), key, "wide sampling")
+    if not found.p:
+        return found
+    # A sample of a few effective points understates its own error.
+    found = dataclasses.replace(found, cov=max(found.cov, 3 / effective_size(found.weights)))
+    if found.cov < SETTINGS.telling_cov or found.p > SETTINGS.stray_share * chains.p:
+        density.learn(found)
+    return found
 
 
 def _common(event: Event, p: float, cov: float, seed: int) -> Answer:
-    """Counting misses no region that matters, and here it is cheap."""
+    """Counting misses no region that matters, and here it is cheap. Sobol nets check it."""
+    settings, nets = event.settings, SETTINGS.replicates
+    cov *= settings.error_margin
     needed = math.ceil((1 - p) / p / cov**2)
-    first = min(max(needed, 200 if event.slow else max(2**16 // event.dimension, 8000)), 10**6)
-    found = _counted(event, Goal(20 * _cap(event, cov), cov), (seed, 8), first)
-    n = min(max(needed // 8, 256 if event.slow else 4096), 2**17)
-    check, spent = count_nets(event.z, event.dimension, event.runner, seed, 1 << n.bit_length())
-    event.watch.evaluations += spent
-    return Answer(found, (check,), not (found.exceeds(check, 4.5) or check.exceeds(found, 4.5)))
+    budget = int(settings.one_draw_budget(event.dimension, cov) / settings.common_probability)
+    found = _counted(event, Goal(budget, cov), (seed, 8), max(needed, settings.least_count))
+    size = min(max(needed // 8, settings.least_count // 2), SETTINGS.array_size) // nets
+    size = 1 << size.bit_length()
+    work = partial(_count_net, event.z, event.dimension, size, seed)
+    light = nets * size * event.dimension < SETTINGS.array_size
+    counts = np.array(list(event.runner.map(work, range(nets), QUASI, light=light)))
+    event.log.evaluations += nets * size
+    check, sigmas = counted_nets(QUASI, counts, size), settings.disagreement + 1
+    return Answer(
+        found, (check,), not (found.exceeds(check, sigmas) or check.exceeds(found, sigmas))
+    )
 
 
-def _counted(event: Event, goal: Goal, key: tuple[int, ...], first: int = 0) -> Finding:
-    before = event.watch.evaluations
-    found = sample(event, plain(event.dimension), goal, key, "Monte Carlo", first)
-    n = event.watch.evaluations - before
-    p, cov, ci = binomial(round(found.p * n), n)
-    return dataclasses.replace(found, p=p, cov=cov, ci=ci, doubts=())
+def _count_net(z: LimitState, dimension: int, size: int, seed: int, number: int) -> int:
+    u: FloatArray = normal_nets(generator(seed, 1, number), 1, size, dimension)[0]
+    return int(np.count_nonzero(z(u) <= 0))
 
 
-def _first_count(event: Event, n: int, seed: int) -> Finding:
-    return _counted(event, Goal(n, None), (seed, 0))
+def _counted(event: Event, goal: Goal, key: tuple[int, ...], first: int = 0) -> Probability:
+    before, density = event.log.evaluations, Mixture.standard(event.dimension)
+    found = importance_sampling(event, density, goal, key, "Monte Carlo", first)
+    n = event.log.evaluations - before
+    return Probability(found.method, *binomial(round(found.p * n), n), found.points, found.weights)
 
 
-def _wide(event: Event, beta: float, n: int, key: tuple[int, ...]) -> Finding:
-    mixture = Mixture(widened(event.dimension, beta))
-    found = sample(event, mixture, Goal(n, None), key, "wide sampling")
-    return dataclasses.replace(found, cov=max(found.cov, _unseen(found.weights)))
-
-
-def _unseen(weights: FloatArray) -> float:
-    """A sample of a few effective points understates its own error."""
-    return 3 / max(effective(weights), 1e-9) if np.any(weights) else math.inf
-
-
-def _cap(event: Event, cov: float) -> int:
-    """The evaluations that one method may take: a few seconds' worth at the usual cov."""
-    usual = 40_000 if event.slow else min(8 * 10**6, 10**8 // event.dimension)
-    return int(usual * min(max((0.02 / cov) ** 2, 0.1), 100))
+def _first_count(event: Event, seed: int) -> Probability:
+    return _counted(event, Goal(event.settings.first_count), (seed, 0))

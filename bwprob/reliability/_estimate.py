@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from scipy.special import ndtri
 
-from bwprob.core import COLOURS, Result, axes, cov_text, generator, plain, to_error, unique
+from bwprob.core import COLOURS, Notice, axes, cov_text, generator, plain, to_error, unique
+from bwprob.methods import SETTINGS, Probability, thinned
 from bwprob.model import Problem
-from bwprob.reliability._tally import Finding, thinned
+from bwprob.reliability._result import FromLibrary, LibraryResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,7 +22,7 @@ _COLUMNS = ["pf", "cov", "low", "high"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Estimate(Result):
+class Estimate(FromLibrary):
     """A sampled probability of failure in one draw of everything.
 
     ``cov`` is the standard error over ``pf``, and ``ci`` the 95% interval. ``evaluations`` counts
@@ -74,7 +75,7 @@ class Estimate(Result):
         )
 
 
-def as_failure(found: Finding, survival: bool) -> tuple[float, float, float, float]:
+def as_failure(found: Probability, survival: bool) -> tuple[float, float, float, float]:
     """Pf, its cov and its interval, from a finding about failure or about survival."""
     p, (low, high) = min(found.p, 1.0), found.ci
     if not survival:
@@ -85,17 +86,24 @@ def as_failure(found: Finding, survival: bool) -> tuple[float, float, float, flo
 
 def estimate(
     problem: Problem,
-    found: Finding,
+    found: Probability,
     evaluations: int,
     *,
     wanted: float | None,
     survival: bool = False,
-    checks: Iterable[Finding] = (),
-    notes: Iterable[str] = (),
+    checks: Iterable[Probability] = (),
+    notes: Iterable[Notice] = (),
+    library: object = None,
 ) -> Estimate:
     """The result, with every warning that its numbers call for."""
     pf, cov, low, high = as_failure(found, survival)
-    name, doubts = problem.name, list(found.doubts)
+    name, doubts = problem.name, []
+    if found.dominant_weight:
+        doubts.append(
+            f"The sample is ruled by a few weights (the largest is {found.dominant_weight:.0%} of "
+            "pf), so its error may be larger than stated. Compare with subset_simulation(), or "
+            "with monte_carlo() at a large n."
+        )
     remedy = "Raise n, or use failure_probability()."
     if "checked" in found.method or "importance" in found.method:
         remedy = "Check that this is what the limit state should do."
@@ -109,10 +117,10 @@ def estimate(
             f"{name!r} failed in all of {evaluations:,} evaluations, so pf = 1 stands for more "
             f"than 1 - {1 - low:.2g} (95% bound). Check the sign of Z: failure is Z <= 0."
         )
-    elif cov > (0.3 if wanted is None else wanted):
-        asked = "" if wanted is None else f", not the {100 * wanted:.3g}% aimed at"
+    elif cov > (wanted or SETTINGS.useless_cov):
+        asked = "" if wanted is None else f", not the {percent(wanted)} aimed at"
         doubts.append(
-            f"After {evaluations:,} evaluations the cov of {name!r} is {100 * cov:.3g}%{asked}. "
+            f"After {evaluations:,} evaluations the cov of {name!r} is {percent(cov)}{asked}. "
             f"Use the interval, {low:.3g} to {high:.3g}, or a sampler with a larger n."
         )
     rows = {check.method: as_failure(check, survival) for check in checks}
@@ -127,17 +135,26 @@ def estimate(
         checks=pd.DataFrame(
             list(rows.values()), pd.Index(list(rows), name="method"), _COLUMNS, dtype=float
         ),
-        warnings=unique(doubts, notes, problem.model.warnings(problem.target)),
+        warnings=unique(
+            notes,
+            (Notice(text, "accuracy") for text in doubts),
+            out_of_range(problem, found, survival),
+            problem.model.warnings(problem.target),
+        ),
+        _library=LibraryResult(library),
     )
 
 
-def out_of_range(problem: Problem, found: Finding, survival: bool = False) -> list[str]:
+def percent(share: float) -> str:
+    """A relative error to three digits, however small."""
+    return f"{100 * share:.3g}%"
+
+
+def out_of_range(problem: Problem, found: Probability, survival: bool) -> list[Notice]:
     """The formulas' range warnings, on a few hundred of the weighted failing points."""
-    if survival:  # nearly every draw fails
-        if not problem.model.audited:
-            return []
-        u = generator(0).standard_normal((300, problem.dimension))
+    if survival and problem.model.audited:  # nearly every draw fails
+        u = generator(0).standard_normal((SETTINGS.audited_points, problem.dimension))
         return problem.range_warnings(u[problem.z(u) <= 0])
-    if not found.weights.any():
+    if survival or not found.weights.any():
         return []
-    return problem.range_warnings(*thinned(found.points, found.weights, 500))
+    return problem.range_warnings(*thinned(found.points, found.weights, SETTINGS.audited_points))

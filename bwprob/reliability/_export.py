@@ -34,7 +34,10 @@ from bwprob.model import Model, Pass, Problem, one_draw
 
 @dataclass(frozen=True)
 class OpenTurnsModel:
-    """Z as a ``PythonFunction``, the ``JointDistribution`` of its inputs, and the event Z <= 0."""
+    """Z as a ``PythonFunction``, the ``JointDistribution`` of its inputs, and the event Z <= 0.
+
+    For a quantity that is no limit state, such as the wave height at the toe, ``event`` is None.
+    """
 
     function: Any
     distribution: Any
@@ -42,7 +45,7 @@ class OpenTurnsModel:
 
 
 def to_openturns(model: Model, name: object = None, *, year: float = 1) -> OpenTurnsModel:
-    problem = one_draw(model, name, year, "to_openturns")
+    problem = one_draw(model, name, year, "to_openturns", derived=True)
     fixed = Pass(model, year=problem.year).__getitem__
     marginals, labels = [], []
     roles: dict[str, str] = {}
@@ -72,11 +75,13 @@ def to_openturns(model: Model, name: object = None, *, year: float = 1) -> OpenT
     distribution = ot.JointDistribution(marginals, _joint_copula(problem, joined, fixed))
     distribution.setDescription(labels)
     vector = ot.CompositeRandomVector(function, ot.RandomVector(distribution))
-    return OpenTurnsModel(function, distribution, ot.ThresholdEvent(vector, ot.LessOrEqual(), 0.0))
+    fails = set(model.leaves(problem.target)) <= {*model.limit_states, "failure"}
+    event = ot.ThresholdEvent(vector, ot.LessOrEqual(), 0.0) if fails else None
+    return OpenTurnsModel(function, distribution, event)
 
 
 def _marginal(law: Distribution, read: Reader) -> Any:
-    """OpenTURNS's form of a law, or None if it has none."""
+    """OpenTURNS's form of a distribution, or None if it has none."""
     if isinstance(law, Foreign):
         if law.from_openturns:
             return law.law

@@ -11,14 +11,22 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from bwprob.core import FORM_UNSUITED, SEED, FloatArray, checked_cov, checked_seed, quoted, unique
-from bwprob.model import Model, Problem, Target, one_draw, one_per_formula
-from bwprob.reliability._automatic import concluded, probability, solve
+from bwprob.core import (
+    SEED,
+    FloatArray,
+    Notice,
+    checked_cov,
+    checked_seed,
+    one_per_topic,
+    quoted,
+    unique,
+)
+from bwprob.methods import SETTINGS, Event, Log, effective_size, thinned
+from bwprob.model import Model, Problem, Target, one_draw
+from bwprob.reliability._automatic import answer, concluded, probability
 from bwprob.reliability._estimate import Estimate
-from bwprob.reliability._event import Event, Watch, cut_sets
-from bwprob.reliability._form import REMOTE, Planes, linearise, shape_warnings
-from bwprob.reliability._mixture import plain
-from bwprob.reliability._tally import effective, thinned
+from bwprob.reliability._event import cut_sets, settings_for
+from bwprob.reliability._form import Planes, linearise, shape_warnings
 from bwprob.reliability._tree_result import FaultTree, Node
 
 
@@ -54,9 +62,9 @@ def fault_tree(
     np.fill_diagonal(correlation, 1.0)
     first_order = _first_order(_Shape.of(model, problem.target, leaves), betas, normals, tree)
     top = {field.name: getattr(tree.top, field.name) for field in dataclasses.fields(tree.top)}
-    top["evaluations"] = sum(watch.evaluations for watch in tree.watches)
+    top["evaluations"] = sum(log.evaluations for log in tree.logs)
     top["warnings"] = tuple(
-        one_per_formula(unique(tree.top.warnings, tree.notes, tree.about_planes(first_order)))
+        one_per_topic(unique(tree.top.warnings, tree.notes, tree.about_planes(first_order)))
     )
     return FaultTree(
         **top,
@@ -75,23 +83,23 @@ class _Tree:
 
     def __init__(self, problem: Problem, cov: float, seed: int) -> None:
         self.problem, self.cov, self.seed = problem, cov, seed
-        self.watches = [Watch()]
-        self.notes: list[str] = []
+        self.logs = [Log()]
+        self.notes: list[Notice] = []
         self.curved: list[str] = []  # the modes that a plane does not fit
         self.nodes: dict[Target, Node] = {}
-        answer = solve(problem, self.watches[0], cov, seed)
-        self.top = concluded(problem, answer, self.watches[0], cov)
+        top = answer(problem, self.logs[0], cov, seed)
+        self.top = concluded(problem, top, self.logs[0], cov)
         # The shares and Ditlevsen's bounds come from the top's own failing points, so that they
         # agree with its probability whatever the noise.
-        points, weights = answer.found.points, answer.found.weights
-        few = 600 if problem.model.pointwise else 6000
-        if answer.survival:
-            points = plain(problem.dimension)(np.random.default_rng(seed), few)[0]
+        points, weights = top.found.points, top.found.weights
+        few = settings_for(problem.model, problem.target).kept_points
+        if top.survival:
+            points = np.random.default_rng(seed).standard_normal((few, problem.dimension))
             weights = (problem.z(points) <= 0).astype(float)
         points, weights = thinned(points, weights, few)
         self.points = problem.at(points)
         self.weights = weights / weights.sum() if weights.any() else weights * math.nan
-        self.watches[0].evaluations += len(weights)
+        self.logs[0].evaluations += len(weights)
 
     def share(self, *targets: Target) -> float:
         """The chance that the targets all fail, if the top does."""
@@ -131,10 +139,10 @@ class _Tree:
         share = self.share(target)
         if share > 0.5 and self.top.pf < 0.5 and self._suffices(target):
             # A second estimate of the ruling mode could come out above the top's.
-            cov = math.sqrt((1 - share) / share / effective(self.weights))
+            cov = math.sqrt((1 - share) / share / effective_size(self.weights))
             return share * self.top.pf, math.hypot(self.top.cov, cov)
-        self.watches.append(watch := Watch())
-        found: Estimate = concluded(part, solve(part, watch, self.cov, self.seed), watch, self.cov)
+        self.logs.append(log := Log())
+        found: Estimate = concluded(part, answer(part, log, self.cov, self.seed), log, self.cov)
         self.notes += found.warnings
         return found.pf, found.cov
 
@@ -148,27 +156,31 @@ class _Tree:
         if not part.names:
             return (-math.inf if self.nodes[leaf].pf else math.inf), normal
         found = linearise(part, known)
-        self.watches.append(found.event.watch)
+        self.logs.append(found.event.log)
         normal[[self.problem.names.index(name) for name in part.names]] = found.normal
         pf = self.nodes[leaf].pf
-        if shape_warnings(found, found.beta, "FORM") and max(pf, ndtr(-found.beta)) > REMOTE:
+        if (
+            shape_warnings(found, found.beta, "FORM")
+            and max(pf, ndtr(-found.beta)) > SETTINGS.remote_probability
+        ):
             self.curved.append(leaf)
         return found.beta, normal
 
-    def about_planes(self, first_order: float) -> list[str]:
+    def about_planes(self, first_order: float) -> list[Notice]:
         """One warning for all that FORM makes doubtful; the first order is judged by the sample."""
-        pf, doubtful = self.top.pf, []
+        pf, doubtful, factor = self.top.pf, [], SETTINGS.form_factors[0]
         if self.curved:
             doubtful.append(f"beta_form and pf_form are rough for {quoted(self.curved)}")
         rarer, planes = (pf, first_order) if pf <= 0.5 else (1 - pf, 1 - first_order)
-        if not rarer / 1.5 < planes < rarer * 1.5 and rarer > REMOTE:
+        if not rarer / factor < planes < rarer * factor and rarer > SETTINGS.remote_probability:
             doubtful.append(f"the first-order estimate is {first_order:.2g} beside {pf:.2g}")
         if not doubtful:
             return []
-        return [
-            f"{FORM_UNSUITED} all of the tree of {self.problem.name!r}: "
+        text = (
+            f"FORM does not suit all of the tree of {self.problem.name!r}: "
             f"{'; '.join(doubtful)}. Use its sampled numbers, which do not rest on FORM."
-        ]
+        )
+        return [Notice(text, "method")]
 
     def ditlevsen(self, sets: Sequence[tuple[str, ...]]) -> tuple[float, float]:
         """Ditlevsen's (1979) bounds on a union, from the cut sets and their pairs."""
@@ -254,5 +266,7 @@ def _first_order(shape: _Shape, betas: FloatArray, normals: FloatArray, tree: _T
     whole = partial(_planes, shape, betas, normals)
     parts = [part for part in shape.parts if shape.series and isinstance(part, _Shape)]
     each = tuple(partial(_planes, part, betas, normals) for part in parts)
-    event = Event(whole, normals.shape[1], each)
-    return min(probability(event, max(tree.cov / 4, 0.002), tree.seed).found.p, 1.0)
+    event = Event(whole, normals.shape[1], alternatives=each)
+    return min(
+        probability(event, max(tree.cov / 4, SETTINGS.first_order_cov), tree.seed).found.p, 1.0
+    )

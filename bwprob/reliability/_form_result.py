@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bwprob.core import COLOURS, FloatArray, Result, axes, plain
+from bwprob.core import COLOURS, FloatArray, axes, plain
+from bwprob.reliability._result import FromLibrary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,14 +18,14 @@ _MOST_BARS = 15
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class FormResult(Result):
+class FormResult(FromLibrary):
     """The design point, and the probability beyond the plane that touches Z = 0 there.
 
     Each Series has a row for every variable of the study. ``alpha`` is positive for a variable
     that resists and negative for a load, and ``importance`` is its square. ``relative_change`` is
     beta with that variable fixed, over beta, to first order. ``partial_factors`` are the design
     values over the means, or over the characteristic values. ``pf_sampled`` is the rough estimate
-    by which ``pf`` was checked.
+    by which ``pf`` was checked, and NaN with ``check=False``.
     """
 
     name: str

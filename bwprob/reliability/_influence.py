@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from bwprob.core import FloatArray, StudyError, generator, is_number, suggestion
-from bwprob.methods import normal_nets
+from bwprob.methods import SETTINGS, normal_nets
 from bwprob.model import Model, Pass, Problem
+from bwprob.reliability._event import settings_for
 
 
 def checked_characteristic(model: Model, values: object) -> dict[str, float]:
@@ -72,14 +73,14 @@ def _alphas(problem: Problem, u: FloatArray, normal: FloatArray) -> tuple[FloatA
     jacobian = np.eye(size)
     copulas = [model.variables[name].copula for name in problem.names]
     if any(copulas):
-        steps = 1e-5 * np.eye(size)
+        steps = SETTINGS.central_step * np.eye(size)
         near = problem.at(u + np.stack([steps, -steps]))
         for i, (name, copula) in enumerate(zip(problem.names, copulas, strict=True)):
             if copula is not None:
                 with np.errstate(all="ignore"):
                     above, below = near.marginal_score(name)
                 joined = np.isin(problem.names, copula.variables)
-                jacobian[i] = np.where(joined, np.nan_to_num(above - below) / 2e-5, 0)
+                jacobian[i] = np.where(joined, np.nan_to_num(above - below) / (2 * steps[0, 0]), 0)
     slope = np.linalg.lstsq(jacobian.T, -normal, rcond=None)[0] if any(copulas) else -normal
     slope = np.where(np.isin(problem.names, list(_read(problem))), slope, 0.0)
     whole: FloatArray = slope @ jacobian
@@ -114,7 +115,7 @@ def _mean(problem: Problem, name: str) -> float:
         return math.nan
     # Over its own score by quadrature, and over those of its parameters by a net.
     others = model.inputs(*law._names)
-    n = (32 if model.pointwise else 1024) if others else 1
+    n = settings_for(model, name).mean_points if others else 1
     net = normal_nets(generator(0), 1, n, len(others))[0]
     at = Pass(model, dict(zip(others, net.T[:, :, None], strict=True)), year=problem.year)
     with np.errstate(all="ignore"):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import openturns as ot
 
-from bwprob.core import FloatArray
+from bwprob.core import FloatArray, keeping_interrupts, reclaim_interrupts
 
 # OpenTURNS has one generator and one log for the whole process.
 _LOCK = threading.RLock()
@@ -19,7 +19,7 @@ _LOCK = threading.RLock()
 @contextmanager
 def borrowed(rng: np.random.Generator | None = None) -> Iterator[None]:
     """OpenTURNS to ourselves: silent, seeded from ``rng``, and left as it was found."""
-    with _LOCK:
+    with _LOCK, keeping_interrupts():
         flags, state = ot.Log.Flags(), ot.RandomGenerator.GetState()
         ot.Log.Show(ot.Log.NONE)
         try:
@@ -32,12 +32,16 @@ def borrowed(rng: np.random.Generator | None = None) -> Iterator[None]:
 
 
 class Bridge:
-    """The event ``z <= 0`` for OpenTURNS, which would turn the errors of ``z`` into its own."""
+    """The event ``z <= 0`` for OpenTURNS, which would turn the errors of ``z`` into its own.
+
+    The inputs of ``z`` are independent normal variables with the deviation ``sd``.
+    """
 
     def __init__(
         self,
         z: Callable[[FloatArray], FloatArray],
         dimension: int,
+        sd: float = 1.0,
         **derivatives: Callable[[FloatArray], FloatArray],
     ) -> None:
         self._raised: BaseException | None = None
@@ -47,13 +51,14 @@ class Bridge:
             func_sample=self._guarded(z),
             **{key: self._guarded(value) for key, value in derivatives.items()},
         )
-        scores = ot.RandomVector(ot.Normal(dimension))
+        scores = ot.RandomVector(ot.Normal([0.0] * dimension, [sd] * dimension))
         vector = ot.CompositeRandomVector(function, scores)
         self.event = ot.ThresholdEvent(vector, ot.LessOrEqual(), 0.0)
 
     def _guarded(self, function: Callable[[FloatArray], FloatArray]) -> Callable[[Any], FloatArray]:
         def call(points: Any) -> FloatArray:
             try:
+                reclaim_interrupts()
                 values = function(np.array(points, dtype=float))
             except BaseException as error:
                 self._raised = error
@@ -62,12 +67,21 @@ class Bridge:
 
         return call
 
-    def attempt(self, action: Callable[[], Any]) -> Any:
-        """What the action gives, or None if OpenTURNS gives up. The study's own errors pass."""
+    def run(self, action: Callable[[], Any]) -> Any:
+        """What the action gives. An error of the study comes out as itself."""
         try:
-            answer = action()
-        except (RuntimeError, TypeError, ValueError):
-            answer = None
-        if self._raised is not None:
-            raise self._raised
-        return answer
+            return action()
+        finally:
+            if self._raised is not None:
+                raise self._raised
+
+    def attempt(self, action: Callable[[], Any]) -> Any:
+        """The same, but None if OpenTURNS gives up."""
+        try:
+            return self.run(action)
+        except (RuntimeError, TypeError, ValueError) as error:
+            if "InterruptionException" in str(error):  # Ctrl-C, as OpenTURNS passes it on
+                raise KeyboardInterrupt from None
+            if self._raised is not None:
+                raise
+            return None

@@ -1,36 +1,71 @@
-"""Importance sampling and subset simulation by OpenTURNS, each with the guards that it needs."""
+"""OpenTURNS's samplers on the limit state, each with the start and the guards that it needs."""
 
 from __future__ import annotations
 
 import dataclasses
 import math
 from collections.abc import Callable
-from functools import partial
+from typing import Any
 
 import numpy as np
 import openturns as ot
 
-from bwprob.core import SEED, FloatArray, checked_seed, generator
+from bwprob.core import SEED, FloatArray, Runner, checked_seed, generator
+from bwprob.methods import (
+    SETTINGS,
+    SUBSET,
+    Event,
+    Goal,
+    Log,
+    Mixture,
+    Probability,
+    WeightedSample,
+    counted_nets,
+    importance_sampling as weighted_sampling,
+    independent_runs,
+    without_ties,
+)
 from bwprob.model import Model, one_draw
-from bwprob.reliability import _levels
 from bwprob.reliability._automatic import (
     IMPORTANCE,
+    QUASI,
     Answer,
     concluded,
     nothing_seen,
     rarer_side,
     survey,
 )
-from bwprob.reliability._estimate import Estimate
-from bwprob.reliability._event import Event, Watch
+from bwprob.reliability._estimate import Estimate, estimate
+from bwprob.reliability._event import event_of
 from bwprob.reliability._library import Bridge, borrowed
-from bwprob.reliability._mixture import Mixture, Sampler, sample
-from bwprob.reliability._search import Margin
-from bwprob.reliability._tally import Goal
+from bwprob.reliability._monte_carlo import asked_goal
 
-_RUNS = 10
-_BLOCK = 100
-_ROUGH = 0.05  # the cov that sets the effort of the survey, where the user names none
+# With this deviation a normal density is about 1 at a typical point, among any number of
+# dimensions. OpenTURNS forms the densities themselves, which would otherwise underflow.
+_SCALE = 1 / math.sqrt(2 * math.pi * math.e)
+_SOBOL_DIMENSIONS = 1111  # as many as OpenTURNS's sequence has
+
+
+def quasi_monte_carlo(
+    model: Model,
+    name: object = None,
+    *,
+    n: int | None = None,
+    cov: float | None = None,
+    seed: int | None = SEED,
+    year: float = 1,
+) -> Estimate:
+    problem = one_draw(model, name, year, "quasi_monte_carlo")
+    event, seed = (
+        dataclasses.replace(event_of(problem, Log()), z=problem.checked),
+        checked_seed(seed),
+    )
+    goal = asked_goal(n, cov, event.settings.counting, problem.dimension, SETTINGS.replicates)
+    first = 2 * event.settings.chunk(problem.dimension)
+    found, result = _to_goal(
+        event, goal, first, lambda n, stage: _shifted_nets(event, n, seed, stage)
+    )
+    return estimate(problem, found, event.log.evaluations, wanted=goal.cov, library=result)
 
 
 def importance_sampling(
@@ -42,50 +77,24 @@ def importance_sampling(
     seed: int | None = SEED,
     year: float = 1,
 ) -> Estimate:
-    problem, watch = one_draw(model, name, year, "importance_sampling"), Watch()
-    slow, seed = Event.of(problem, watch).slow, checked_seed(seed)
-    cap = min(10**6, 2 * 10**7 // problem.dimension)
-    goal = Goal.of(n, cov, usual=(10_000, 0.05) if slow else (cap, 0.02), least=10)
-    event, first, survival = rarer_side(problem, watch, seed)
-    proposal, checks = survey(event, seed, first, goal.cov or _ROUGH)
-    mixture = proposal.adapt(2 if slow else 5)
-    # The densities of OpenTURNS underflow among hundreds of dimensions, and are slow well before.
-    small = event.dimension**2 * len(mixture.components) <= 20_000
-    sampler: Sampler = partial(_drawn_by_library, mixture) if small else mixture
-    found = sample(event, sampler, goal, (seed, 10), IMPORTANCE, 500 if slow else 4000)
+    problem, log = one_draw(model, name, year, "importance_sampling"), Log()
+    settings, seed = event_of(problem, log).settings, checked_seed(seed)
+    goal = asked_goal(n, cov, settings.importance, problem.dimension, SETTINGS.least_hits)
+    event, first, survival = rarer_side(problem, log, seed)
+    density, checks = survey(event, seed, first, goal.cov or settings.rough_cov)
+    mixture = density.adapt(settings.adapting_rounds)
+    found, result = _to_goal(
+        event,
+        goal,
+        settings.first_points,
+        lambda n, stage: _weighted(event, mixture, n, seed, stage),
+    )
     if not found.p:
         found = dataclasses.replace(
-            nothing_seen(event, seed, goal.cov or _ROUGH), method=IMPORTANCE
+            nothing_seen(event, seed, settings.rough_cov), method=IMPORTANCE
         )
-    higher = tuple(check for check in checks if check.exceeds(found, 4.5))
-    return concluded(problem, Answer(found, higher, not higher, survival), watch, goal.cov)
-
-
-def as_library(mixture: Mixture) -> ot.Mixture:
-    laws = []
-    for part in mixture.components:
-        size = len(part.mean)
-        if part.axes is None or part.sds is None:
-            laws.append(ot.Normal(part.mean, [part.sd] * size))
-        else:
-            extra = (part.axes.T * (part.sds**2 - part.sd**2)) @ part.axes
-            matrix = part.sd**2 * np.eye(size) + (extra + extra.T) / 2
-            laws.append(ot.Normal(part.mean, ot.CovarianceMatrix(matrix)))
-    return ot.Mixture(laws, mixture.shares)
-
-
-def _drawn_by_library(
-    mixture: Mixture, rng: np.random.Generator, n: int
-) -> tuple[FloatArray, Callable[[FloatArray], FloatArray]]:
-    """OpenTURNS's importance experiment. Z is then evaluated on arrays, and outside the lock."""
-    with borrowed(rng):
-        experiment = ot.ImportanceSamplingExperiment(as_library(mixture), n)
-        experiment.setDistribution(ot.Normal(len(mixture.components[0].mean)))
-        points, weights = experiment.generateWithWeights()
-    u, every = np.array(points), np.array(weights)
-    order = np.argsort(u[:, 0])
-    # A point is known by its first coordinate.
-    return u, lambda some: every[order[np.searchsorted(u[order, 0], some[:, 0])]]
+    higher = tuple(check for check in checks if check.exceeds(found, settings.disagreement + 1))
+    return concluded(problem, Answer(found, higher, not higher, survival), log, goal.cov, result)
 
 
 def subset_simulation(
@@ -97,69 +106,145 @@ def subset_simulation(
     seed: int | None = SEED,
     year: float = 1,
 ) -> Estimate:
-    problem, watch = one_draw(model, name, year, "subset_simulation"), Watch()
-    slow, seed = Event.of(problem, watch).slow, checked_seed(seed)
-    cap = min(200_000, 4 * 10**6 // problem.dimension)
-    goal = Goal.of(n, cov, usual=(4000, 0.2) if slow else (cap, 0.05), least=2 * _BLOCK)
-    event, first, survival = rarer_side(problem, watch, seed)
-    size = _run_size(goal, slow)
-    runs = Goal(goal.n // size, goal.cov)
-    run = partial(_run_by_library, event.z, event.dimension, size, 1e-10 if slow else 1e-16, seed)
-    found = _levels.replicated(event, run, runs, 4 if slow else 8, light=True)
+    problem, log = one_draw(model, name, year, "subset_simulation"), Log()
+    settings, seed = event_of(problem, log).settings, checked_seed(seed)
+    goal = asked_goal(n, cov, settings.subset, problem.dimension, 2 * settings.subset_block)
+    event, first, survival = rarer_side(problem, log, seed)
+    size, results = settings.subset_run_size(goal.n, goal.cov), []
+
+    def run(number: int) -> tuple[Probability, Log]:
+        own = dataclasses.replace(event, log=Log())
+        found, result = _levels(own, size, seed, number)
+        results.append(result)
+        return found, own.log
+
+    # OpenTURNS has one generator, so its runs take turns in this thread.
+    here = dataclasses.replace(event, runner=Runner(progress=event.runner.progress))
+    found = independent_runs(
+        here, run, Goal(goal.n // size, goal.cov), settings.subset_runs, light=True
+    )
     # Chains follow Z downhill, and so can miss a region that a search along rays finds.
-    proposal, _ = survey(event, seed, first, _ROUGH)
-    quick = Goal(1000 if slow else 50_000, 0.1 if slow else 0.03)
-    check = sample(event, proposal.adapt(2), quick, (seed, 10), IMPORTANCE, 500 if slow else 4000)
+    density = survey(event, seed, first, settings.rough_cov)[0].adapt(2)
+    check = weighted_sampling(
+        event, density, Goal(*settings.subset_check), (seed, 10), IMPORTANCE, settings.first_points
+    )
     if not found.p:
-        found = dataclasses.replace(
-            nothing_seen(event, seed, goal.cov or _ROUGH), method=found.method
-        )
-    agreed = not check.exceeds(found, 3) and (bool(check.doubts) or not found.exceeds(check))
-    agreed = agreed and (found.p > 0 or check.p == 0)
-    checks = (check,) if check.p else ()
-    return concluded(problem, Answer(found, checks, agreed, survival), watch, goal.cov)
+        found = dataclasses.replace(nothing_seen(event, seed, settings.rough_cov), method=SUBSET)
+    agreed = not check.exceeds(found, 3) and (found.p > 0 or check.p == 0)
+    agreed = agreed and (bool(check.dominant_weight) or not found.exceeds(check))
+    answer = Answer(found, (check,) if check.p else (), agreed, survival)
+    return concluded(problem, answer, log, goal.cov, results[-1])
 
 
-def _run_size(goal: Goal, slow: bool) -> int:
-    """The points in a level of one run.
+def _to_goal(
+    event: Event, goal: Goal, first: int, run: Callable[[int, int], tuple[Probability, Any]]
+) -> tuple[Probability, Any]:
+    """Ever larger runs, of which only the last counts: so the estimate is OpenTURNS's own."""
+    before = event.log.evaluations
+    size = goal.n if goal.cov is None else min(first, goal.n)
+    found, result = run(size, 0)
+    while goal.cov and (found.cov > goal.cov or found.dominant_weight):
+        spent = event.log.evaluations - before
+        if (left := goal.n - spent) <= size:
+            break
+        growth = min(SETTINGS.overshoot**2 * (found.cov / goal.cov) ** 2, 2 * SETTINGS.most_growth)
+        size = math.ceil(size * max(growth, 2))
+        size = size if 2 * size < left else left
+        found, result = run(size, spent)
+    return found, result
 
-    A run is biased upwards by some 10 / size for each level, which no number of runs averages out.
-    So a finer goal gets larger runs, and a small budget fewer.
-    """
-    size = max(goal.n // _RUNS, min(goal.n // 4, 2000))
-    if goal.cov is not None:
-        size = min(size, int(max(4000 * (0.05 / goal.cov) ** 1.5, 300 if slow else 1000)))
-    return min(max(size // _BLOCK, 1), 500) * _BLOCK
+
+def _simulate(
+    event: Event, bridge: Bridge, experiment: Any, blocks: tuple[int, int], key: tuple[int, ...]
+) -> Any:
+    """OpenTURNS's result for so many blocks of so many points."""
+    algorithm = ot.ProbabilitySimulationAlgorithm(bridge.event, experiment)
+    algorithm.setMaximumOuterSampling(blocks[0])
+    algorithm.setBlockSize(blocks[1])
+    # Its own rule may stop after a few points, on an error that means nothing yet.
+    algorithm.setMaximumCoefficientOfVariation(-1.0)
+    algorithm.setMaximumStandardDeviation(-1.0)
+    if progress := event.runner.progress:
+        algorithm.setProgressCallback(lambda done: progress("sampling", int(done), 100))
+    with borrowed(generator(*key)):
+        bridge.run(algorithm.run)
+    return algorithm.getResult()
 
 
-def _run_by_library(
-    z: Margin, dimension: int, n: int, least: float, seed: int, number: int
-) -> _levels.Run:
-    event = Event(z, dimension)
-    failing = [np.empty((0, dimension))]
+def _shifted_nets(event: Event, n: int, seed: int, stage: int) -> tuple[Probability, Any]:
+    """Each block is the same Sobol net with another random shift, so their scatter is the error."""
+    chunk, nets = 4 * event.settings.chunk(event.dimension), SETTINGS.replicates
+    # More nets know their scatter better, which matters where it decides when to stop.
+    nets = max(nets * (2 if n > chunk // 4 and n % (2 * nets) == 0 else 1), math.ceil(n / chunk))
+    counts, failing = [], []
 
-    def margin(u: FloatArray) -> FloatArray:
-        values = _levels.graded(event(u), u)
+    def z(u: FloatArray) -> FloatArray:
+        values = event(u)
+        counts.append(np.count_nonzero(values <= 0))
+        failing.append(u[values <= 0][: SETTINGS.audited_points // SETTINGS.replicates])
+        return values
+
+    sequence = ot.SobolSequence if event.dimension <= _SOBOL_DIMENSIONS else ot.HaltonSequence
+    experiment = ot.LowDiscrepancyExperiment(sequence(), n // nets, True)
+    experiment.setRandomize(True)
+    bridge = Bridge(z, event.dimension)
+    result = _simulate(event, bridge, experiment, (nets, n // nets), (seed, 1, stage))
+    points = np.concatenate(failing)
+    found = counted_nets(QUASI, np.array(counts, dtype=float), n // nets)
+    p = result.getProbabilityEstimate() if 0 < found.p < 1 else found.p
+    return dataclasses.replace(found, p=p, points=points, weights=np.ones(len(points))), result
+
+
+def as_library(mixture: Mixture, scale: float = 1.0) -> ot.Mixture:
+    """The mixture as OpenTURNS's, for variables with the deviation ``scale``."""
+    parts = [
+        ot.Normal(scale * part.mean, [scale * part.sd] * mixture.dimension)
+        if part.axes is None
+        else ot.Normal(scale * part.mean, ot.CovarianceMatrix(scale**2 * part.covariance))
+        for part in mixture.components
+    ]
+    return ot.Mixture(parts, mixture.shares)
+
+
+def _weighted(
+    event: Event, mixture: Mixture, n: int, seed: int, stage: int
+) -> tuple[Probability, Any]:
+    sample = WeightedSample()
+
+    def z(x: FloatArray) -> FloatArray:
+        values = event(x / _SCALE)
+        sample.add(WeightedSample.of(mixture, x / _SCALE, values))
+        return np.where(np.isnan(values), 1.0, values)
+
+    blocks = math.ceil(n / event.settings.chunk(event.dimension))
+    experiment = ot.ImportanceSamplingExperiment(as_library(mixture, _SCALE))
+    bridge = Bridge(z, event.dimension, _SCALE)
+    result = _simulate(event, bridge, experiment, (blocks, n // blocks), (seed, 10, stage))
+    event.log.nan_probability = max(event.log.nan_probability, sample.nan / sample.n)
+    return dataclasses.replace(
+        sample.estimate(IMPORTANCE), p=result.getProbabilityEstimate()
+    ), result
+
+
+def _levels(event: Event, n: int, seed: int, number: int) -> tuple[Probability, Any]:
+    """One run of OpenTURNS's subset sampling, with ``n`` points in a level."""
+    failing, settings = [np.empty((0, event.dimension))], event.settings
+
+    def z(u: FloatArray) -> FloatArray:
+        values = without_ties(event(u), u)
         failing.append(u[values <= 0])
         return values
 
-    bridge = Bridge(margin, dimension)
+    bridge = Bridge(z, event.dimension)
     algorithm = ot.SubsetSampling(bridge.event)
-    # In larger blocks the estimates scatter far more, and in smaller ones the calls take the time.
-    algorithm.setBlockSize(_BLOCK)
-    algorithm.setMaximumOuterSampling(n // _BLOCK)
+    algorithm.setBlockSize(settings.subset_block)
+    algorithm.setMaximumOuterSampling(n // settings.subset_block)
     algorithm.setMaximumCoefficientOfVariation(0.0)
-    algorithm.setMinimumProbability(least)
-
-    def run() -> tuple[float, float]:
-        algorithm.run()
-        result = algorithm.getResult()
-        return result.getProbabilityEstimate(), result.getCoefficientOfVariation()
-
+    algorithm.setMinimumProbability(settings.subset_floor)
     with borrowed(generator(seed, 14, number)):
-        answer = bridge.attempt(run)
-    points = np.concatenate(failing)[-300:]
-    # It gives a number for an impossible event too.
-    if answer is None or not len(points):
-        return _levels.Run(0.0, math.inf, points[:0], event.watch)
-    return _levels.Run(answer[0], 1.4 * max(answer[1], 0.0), points, event.watch)
+        result = bridge.attempt(lambda: algorithm.run() or algorithm.getResult())
+    points = np.concatenate(failing)[-SETTINGS.audited_points :]
+    if result is None or not len(points):  # it gives a number for an impossible event too
+        return Probability(SUBSET, 0.0, math.inf, (0.0, 1.0), points[:0]), None
+    p, cov = result.getProbabilityEstimate(), max(result.getCoefficientOfVariation(), 0.0)
+    return Probability(SUBSET, p, cov, (0.0, 1.0), points), result

@@ -15,10 +15,9 @@ from bwprob.report._document import Block, Figure, Report, Table, Text, shown
 from bwprob.report._sections import LifetimeMethod
 
 if TYPE_CHECKING:
-    from bwprob.lifetime._result import Lifetime
-    from bwprob.reliability._estimate import Estimate
-    from bwprob.reliability._form import Planes
-    from bwprob.sensitivity._sobol_result import SobolResult
+    from bwprob.lifetime import Lifetime
+    from bwprob.reliability import Estimate, Planes
+    from bwprob.sensitivity import SobolResult
 
 _MOST_CURVED = 30  # inputs; SORM's curvatures cost their square
 _MOST_DRAWS = 2_000_000  # of plain Monte Carlo
@@ -145,7 +144,7 @@ class Analyses:
                 blocks += shown(result)
 
     def _lifetime(self, blocks: list[Block]) -> None:
-        from bwprob.lifetime._lifetime import lifetime
+        from bwprob.lifetime import lifetime
 
         model = self.model
         if not self.years:
@@ -180,7 +179,7 @@ class Analyses:
             )
 
     def _checked(self, target: Target, blocks: list[Block], *, main: bool = False) -> None:
-        from bwprob.reliability._automatic import failure_probability
+        from bwprob.reliability import failure_probability
 
         name = self.model.name_of(target)
         keys = ("failure_probability",) if target == self.target else ("limit_states", name)
@@ -199,7 +198,7 @@ class Analyses:
         target = self.target
         leaves = self.model.leaves(target)
         if len(leaves) > 1 and self._in_one_draw(target) and not self._slow(target):
-            from bwprob.reliability._fault_tree import fault_tree
+            from bwprob.reliability import fault_tree
 
             analysis = partial(fault_tree, self.model, target, seed=self.seed, known=self._planes)
             tree = self._ask("The fault tree", ("fault_tree",), analysis, blocks)
@@ -219,7 +218,7 @@ class Analyses:
         return blocks
 
     def _design_point(self, name: str, modes: list[str]) -> list[Block]:
-        from bwprob.reliability._form import form
+        from bwprob.reliability import form
 
         blocks: list[Block] = []
         what = f"FORM of {name!r}"
@@ -247,7 +246,7 @@ class Analyses:
         return blocks
 
     def _side_by_side(self, modes: list[str], blocks: list[Block]) -> None:
-        from bwprob.reliability._form import sorm
+        from bwprob.reliability import sorm
 
         others = {} if self.brief else self._samplers(blocks)
         for name in () if self.brief else modes:
@@ -275,8 +274,7 @@ class Analyses:
         blocks += map(Text, told)
 
     def _samplers(self, blocks: list[Block]) -> dict[str, Result]:
-        from bwprob.reliability._monte_carlo import monte_carlo
-        from bwprob.reliability._samplers import importance_sampling, subset_simulation
+        from bwprob.reliability import importance_sampling, monte_carlo, subset_simulation
 
         best = self.estimate(self.name)
         if best is None or self._slow(self.target) or not 0 < best.pf < 1:
@@ -298,7 +296,7 @@ class Analyses:
         return {what: result for what, result in found.items() if result is not None}
 
     def _sobol(self, name: str, modes: list[str]) -> list[Block]:
-        from bwprob.sensitivity._sobol import sobol
+        from bwprob.sensitivity import sobol
 
         blocks: list[Block] = []
         if name == modes[0]:

@@ -21,8 +21,8 @@ from bwprob.core import (
     by_kind,
     collecting,
     jsonable,
+    one_per_topic,
 )
-from bwprob.model import one_per_formula
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -105,7 +105,7 @@ class Report:
         for name, variant in self.variants.items():
             for text in variant.warnings:
                 alike.setdefault(_NUMBER.sub("", text), {}).setdefault(name, text)
-        own = map(as_notice, one_per_formula([*self.sources]))
+        own = map(as_notice, one_per_topic([*self.sources]))
         found = {text: self.sources[text] for text in own if _NUMBER.sub("", text) not in alike}
         for texts in alike.values():
             (first, text), *others = texts.items()

@@ -80,10 +80,8 @@ def _items(given: object, caption: str) -> Iterator[tuple[str, object]]:
 
 def _add_to_opening(report: Report, title: str, result: Result) -> None:
     """Say in the opening what to build, and how often it fails."""
-    from bwprob.design._optimum import Optimum
-    from bwprob.design._rank import Ranking
-    from bwprob.design._solution import Solution
-    from bwprob.lifetime._periods import ReturnPeriods
+    from bwprob.design import Optimum, Ranking, Solution
+    from bwprob.lifetime import ReturnPeriods
 
     answer = report.answer
     if isinstance(result, Ranking) and report.variants and not answer.ranked:

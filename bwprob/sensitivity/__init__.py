@@ -1,3 +1,10 @@
 """Which inputs matter: Sobol indices and Morris screening."""
 
+from bwprob.sensitivity._morris import morris as morris
+from bwprob.sensitivity._morris_result import MorrisResult as MorrisResult
+from bwprob.sensitivity._output import Of as Of
+from bwprob.sensitivity._sobol import sobol as sobol
+from bwprob.sensitivity._sobol_result import SobolResult as SobolResult
+
+# These names are offered to the other folders. None is promised to users.
 __all__: list[str] = []

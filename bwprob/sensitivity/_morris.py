@@ -34,7 +34,9 @@ def morris(
     n = checked_count((32 if model.pointwise else 256) if n is None else n, least=4)
     if (levels := checked_count(levels, "levels", least=4)) % 2:
         raise StudyError(f"levels must be even, so that each is as likely; use {levels + 1}.")
-    output = output_of(model, name, of, "morris", year=year, years=years, seed=seed)
+    output = output_of(
+        model, name, of, "morris", year=year, years=years, lives=n * (len(model.variables) + 1)
+    )
     grid = _trajectories(output, n, levels, seed)
     u = ndtri(_TAIL + (1 - 2 * _TAIL) * grid)
     if output.problem is None:  # an output of a whole life shares out its own work

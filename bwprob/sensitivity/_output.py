@@ -10,6 +10,7 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 
 from bwprob.core import FloatArray, ModelError, StudyError, suggestion
+from bwprob.lifetime import sensitivity_output
 from bwprob.model import Model, Pass, Problem, Target, one_draw
 
 Of: TypeAlias = Literal["value", "rank", "return_period", "log_return_period", "lifetime"]
@@ -82,7 +83,7 @@ class Output:
 
 
 def output_of(
-    model: Model, name: object, of: Of, analysis: str, *, year: object, years: object, seed: int
+    model: Model, name: object, of: Of, analysis: str, *, year: object, years: object, lives: int
 ) -> Output:
     if of not in get_args(Of):
         raise StudyError(f"{analysis} has no of={of!r}. {suggestion(of, get_args(Of))}")
@@ -104,9 +105,7 @@ def output_of(
             partial(_value_notes, model, problem.target),
             problem,
         )
-    from bwprob.lifetime._outputs import life_output
-
-    life = life_output(model, name, of, year=year, years=years, seed=seed)
+    life = sensitivity_output(model, name, of, year=year, years=years, n=lives)
     if not life.names:
         raise StudyError(
             f"No life variable enters {subject(model.name_of(life.target), of)}, so it is the same "

@@ -41,7 +41,15 @@ def sobol(
 ) -> SobolResult:
     seed = checked_seed(seed)
     asked = None if n is None else checked_count(n)
-    output = output_of(model, name, of, "sobol", year=year, years=years, seed=seed)
+    output = output_of(
+        model,
+        name,
+        of,
+        "sobol",
+        year=year,
+        years=years,
+        lives=(asked or 4096) * (len(model.variables) + 2),
+    )
     inputs = len(output.columns)
     rows = 2 + inputs * (2 if second_order else 1)
     n = _default_size(model, output) if asked is None else _rounded_up(asked)

@@ -10,9 +10,7 @@ from bwprob.model import Model
 from bwprob.study._base import Declared
 
 if TYPE_CHECKING:
-    from bwprob.design._optimum import Optimum
-    from bwprob.design._solution import Solution
-    from bwprob.design._sweep_table import Sweep
+    from bwprob.design import Optimum, Solution, Sweep
 
 
 class DesignMethods(Declared):
@@ -28,14 +26,42 @@ class DesignMethods(Declared):
         year: float = 1,
         **run: Unpack[RunOptions],
     ) -> Sweep:
-        """A DataFrame with a row for each combination of the constants' values in ``grid``.
+        """The probability of failure for every combination of some constants.
 
-        ``beta`` and ``pf`` are for one event in ``year``, and ``years`` adds ``pf_lifetime``.
-        ``method="form"`` is level II, and gives ``pf_independent`` in its place. A row that missed
-        the relative error ``cov``, or whose search failed, has ``converged`` False.
+        Parameters
+        ----------
+        grid : dict
+            The values of each constant.
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        years : int, optional
+            Adds the probability over so many years, as ``pf_lifetime``.
+        method : {"auto", "form"}, default "auto"
+            "form" is level II. It gives the shortcut ``pf_independent`` in place of
+            ``pf_lifetime``.
+        cov : float, default 0.01
+            The relative standard error to reach.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each combination, with ``beta`` and ``pf`` in one event. A row that missed
+            ``cov``, or whose search failed, has ``converged`` False.
+
+        Examples
+        --------
+        >>> from bwprob.studies import Foca
+        >>> Foca().sweep({"Dn50": [1.2, 1.4]})["beta"].is_monotonic_increasing
+        True
         """
         from bwprob.core import announce
-        from bwprob.design._sweep import sweep
+        from bwprob.design import sweep
 
         with running(run) as runner:
             table = sweep(
@@ -62,17 +88,56 @@ class DesignMethods(Declared):
         per_event: bool = False,
         name: str | None = None,
         cov: float = 0.01,
+        method: Literal["auto", "kernel", "simulation"] = "auto",
         seed: int | None = SEED,
         year: float = 1,
         characteristic: Mapping[str, float] | None = None,
         **run: Unpack[RunOptions],
     ) -> Solution:
-        """The value of ``constant`` at which the probability of failure is ``pf``.
+        """The value of a constant at which the probability of failure meets a target.
 
-        By default that is ``pf_max`` over the design life; ``per_event`` sets it for one event in
-        ``year``. The partial factors are over the means, or the ``characteristic`` values.
+        Parameters
+        ----------
+        constant : str
+            The constant to find, such as a stone size or a crest level.
+        between : (float, float)
+            The range to search.
+        pf : float, optional
+            The target. By default it is the study's ``pf_max``.
+        years : int, optional
+            The years to cover. By default they are the design life.
+        per_event : bool, default False
+            Whether the target holds in one event, and not over the years.
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        cov : float, default 0.01
+            The relative standard error to reach.
+        method : {"auto", "kernel", "simulation"}, default "auto"
+            "kernel" is the lifetime integral. "simulation" simulates whole lives event by event,
+            which assumes nothing and is far slower. "auto" takes the kernel wherever it applies.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+        characteristic : dict, optional
+            Characteristic values by variable. The partial factors are the design values over these,
+            or else over the means.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        Solution
+            The ``value`` with its standard ``error``, the ``pf`` reached, and FORM's
+            ``partial_factors`` there.
+
+        Examples
+        --------
+        >>> from bwprob.studies import Foca
+        >>> 0.099 < Foca().solve("Dn50", between=(1, 2), pf=0.1).pf <= 0.1
+        True
         """
-        from bwprob.design._solve import solve
+        from bwprob.design import solve
 
         return self._ask(
             run,
@@ -86,6 +151,7 @@ class DesignMethods(Declared):
                 per_event=per_event,
                 name=name,
                 cov=cov,
+                method=method,
                 seed=seed,
                 year=year,
                 characteristic=characteristic,
@@ -99,16 +165,50 @@ class DesignMethods(Declared):
         annual_pf_max: float | None = None,
         name: str | None = None,
         cov: float = 0.01,
+        method: Literal["auto", "kernel", "simulation"] = "auto",
         seed: int | None = SEED,
         **run: Unpack[RunOptions],
     ) -> Optimum:
         """The design with the least sum of the study's ``Costs`` and repairs.
 
-        ``bounds`` gives each design variable a tuple ``(low, high)``, or a list of classes.
-        ``annual_pf_max`` limits the probability that ``name`` fails in the worst year, and ``cov``
-        is the relative error of the total cost.
+        Parameters
+        ----------
+        bounds : dict
+            For each design variable, a tuple ``(low, high)`` or a list of classes.
+        annual_pf_max : float, optional
+            A limit on the probability that ``name`` fails in the worst year.
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        cov : float, default 0.01
+            The relative standard error of the total cost.
+        method : {"auto", "kernel", "simulation"}, default "auto"
+            "kernel" is the lifetime integral. "simulation" simulates whole lives event by event,
+            which assumes nothing and is far slower. "auto" takes the kernel wherever it applies.
+        seed : int, default 0
+            The same seed gives the same digits.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        Optimum
+            The ``design``, its ``total_cost`` and the parts of that, and the cost curves in
+            ``table``.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Dike(bw.Study):
+        ...     design_life, height = 50, 3.0
+        ...     floods = bw.Events(1, level=bw.Exponential(2.0))
+        ...     costs = bw.Costs("height", {"flood": 100.0}, rate=0.04)
+        ...     @bw.limit_state
+        ...     def flood(self, x):
+        ...         return x.height - x.level
+        >>> round(Dike().optimise({"height": (2, 8)}).design["height"], 1)
+        4.2
         """
-        from bwprob.design._optimise import optimise
+        from bwprob.design import optimise
 
         return self._ask(
             run,
@@ -119,6 +219,7 @@ class DesignMethods(Declared):
                 annual_pf_max=annual_pf_max,
                 name=name,
                 cov=cov,
+                method=method,
                 seed=seed,
             ),
         )

@@ -9,8 +9,7 @@ from bwprob.core import SEED, RunOptions
 from bwprob.study._base import Declared
 
 if TYPE_CHECKING:
-    from bwprob.lifetime._periods import ReturnPeriods
-    from bwprob.lifetime._result import Lifetime
+    from bwprob.lifetime import Lifetime, ReturnPeriods
 
 
 class LifetimeMethods(Declared):
@@ -25,13 +24,42 @@ class LifetimeMethods(Declared):
         n: int | None = None,
         **run: Unpack[RunOptions],
     ) -> Lifetime:
-        """The probability of failure within ``years``, by default the design life.
+        """The probability of failure over the life.
 
-        Life variables are drawn once and event variables in every event. ``cov`` is the relative
-        error to reach. ``method="simulation"`` plays whole lives, at most ``n`` of them; "auto"
-        does so for a state, and where the much faster kernel finds that it does not apply.
+        Life variables are drawn once, and event variables in every event. The result is checked by
+        an independent route. Its work is limited, and it says so if it misses ``cov``.
+
+        Parameters
+        ----------
+        years : int, optional
+            The years to cover. By default they are the design life.
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        cov : float, default 0.01
+            The relative standard error to reach.
+        method : {"auto", "kernel", "simulation"}, default "auto"
+            "kernel" is the lifetime integral. "simulation" simulates whole lives event by event,
+            which assumes nothing and is far slower. "auto" takes the kernel wherever it applies.
+        seed : int, default 0
+            The same seed gives the same digits.
+        n : int, optional
+            The most lives that a simulation may take.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        Lifetime
+            ``pf`` with its ``cov`` and ``ci``, the ``curve`` by year, the ``yearly_rate``, and the
+            probability of each limit state in ``modes``.
+
+        Examples
+        --------
+        >>> from bwprob.studies import Foca
+        >>> round(Foca().lifetime().pf, 1)
+        0.6
         """
-        from bwprob.lifetime._lifetime import lifetime
+        from bwprob.lifetime import lifetime
 
         return self._ask(
             run, lambda model: lifetime(model, years, name, cov=cov, method=method, seed=seed, n=n)
@@ -46,8 +74,34 @@ class LifetimeMethods(Declared):
         year: float = 1,
         **run: Unpack[RunOptions],
     ) -> ReturnPeriods:
-        """The years between failing events, for ``n`` draws of the life variables."""
-        from bwprob.lifetime._periods import return_periods
+        """The years between failing events, for each structure that may have been built.
+
+        Parameters
+        ----------
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        n : int, default 4096
+            The number of structures, each of which is a draw of the life variables.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        ReturnPeriods
+            The ``values``, their ``median`` and ``mean``, and any ``quantile``.
+
+        Examples
+        --------
+        >>> from bwprob.studies import Foca
+        >>> periods = Foca().return_periods()
+        >>> bool(periods.quantile(0.05) < periods.median < periods.mean)
+        True
+        """
+        from bwprob.lifetime import return_periods
 
         return self._ask(run, lambda model: return_periods(model, name, n=n, seed=seed, year=year))
 
@@ -58,11 +112,31 @@ class LifetimeMethods(Declared):
         event: Mapping[str, float] | None = None,
         name: str | None = None,
     ) -> Self:
-        """A study that knows the structure stood ``years``, or stood ``event``, or both.
+        """A study that knows what the structure has stood.
 
-        ``event`` gives the values of its variables. ``x.year`` goes on from the years stood. The
-        evidence stays tied to the constants as they are now, whatever is overridden later.
+        ``x.year`` goes on from the years stood. The evidence stays tied to the constants as they
+        are now, whatever is overridden later.
+
+        Parameters
+        ----------
+        years : int, optional
+            The years that it stood.
+        event : dict, optional
+            The values of the variables in an event that it stood.
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+
+        Returns
+        -------
+        Study
+            The same study, with the life variables updated by that evidence.
+
+        Examples
+        --------
+        >>> from bwprob.studies import Foca
+        >>> Foca().survived(years=20).lifetime(10).pf < Foca().lifetime(10).pf
+        True
         """
-        from bwprob.lifetime._survival import observed
+        from bwprob.lifetime import observed
 
         return self._with(evidence=observed(self._model, years, event, name))

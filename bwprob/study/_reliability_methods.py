@@ -11,10 +11,7 @@ from bwprob.study._base import Declared
 
 if TYPE_CHECKING:
     from bwprob.model import Target
-    from bwprob.reliability._estimate import Estimate
-    from bwprob.reliability._export import OpenTurnsModel
-    from bwprob.reliability._form_result import FormResult, SormResult
-    from bwprob.reliability._tree_result import FaultTree
+    from bwprob.reliability import Estimate, FaultTree, FormResult, OpenTurnsModel, SormResult
 
 
 class ReliabilityMethods(Declared):
@@ -29,12 +26,40 @@ class ReliabilityMethods(Declared):
         year: float = 1,
         **run: Unpack[RunOptions],
     ) -> Estimate:
-        """The probability of failure in one event, by whichever methods suit, cross-checked.
+        """The probability of failure in one event, by the methods that suit, cross-checked.
 
-        ``cov`` is the relative standard error to reach. The result's ``method`` says what was
-        used, and it carries a warning if the methods disagree.
+        The result's ``method`` says what was used. It carries a warning if the methods disagree.
+
+        Parameters
+        ----------
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        cov : float, default 0.02
+            The relative standard error to reach.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        Estimate
+            ``pf``, ``beta``, the error ``cov``, the 95% interval ``ci`` and the ``warnings``.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> round(Beam().failure_probability().beta, 1)
+        3.0
         """
-        from bwprob.reliability._automatic import failure_probability
+        from bwprob.reliability import failure_probability
 
         return self._ask(
             run, partial(failure_probability, name=name, cov=cov, seed=seed, year=year)
@@ -46,17 +71,50 @@ class ReliabilityMethods(Declared):
         *,
         characteristic: Mapping[str, float] | None = None,
         year: float = 1,
+        check: bool = True,
         **run: Unpack[RunOptions],
     ) -> FormResult:
-        """The first-order reliability method: beta, the design point and what drives it.
+        """The first-order reliability method (FORM), by OpenTURNS.
 
-        The partial factors are the design values over the means, or over the ``characteristic``
-        values of the variables named there. A second design point, a kink, or a check by sampling
-        that disagrees gives a warning.
+        A second design point, a kink, or a check by sampling that disagrees gives a warning.
+
+        Parameters
+        ----------
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        characteristic : dict, optional
+            Characteristic values by variable. The partial factors are the design values over these,
+            or else over the means.
+        year : float, default 1
+            The year of the life in which the event falls.
+        check : bool, default True
+            Whether to search for every design point and to check the result by sampling. Without
+            it, OpenTURNS starts once from the mean, and may miss the nearest point.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        FormResult
+            ``beta``, ``pf``, the ``design_point``, ``alpha``, the ``partial_factors``, and the
+            library's own result in ``openturns``.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> Beam().form().alpha.round(2).to_dict()
+        {'R': 0.6, 'L': -0.8}
         """
-        from bwprob.reliability._form import form
+        from bwprob.reliability import form
 
-        return self._ask(run, partial(form, name=name, characteristic=characteristic, year=year))
+        return self._ask(
+            run, partial(form, name=name, characteristic=characteristic, year=year, check=check)
+        )
 
     def sorm(
         self,
@@ -64,12 +122,47 @@ class ReliabilityMethods(Declared):
         *,
         characteristic: Mapping[str, float] | None = None,
         year: float = 1,
+        check: bool = True,
         **run: Unpack[RunOptions],
     ) -> SormResult:
-        """FORM, with ``pf`` and ``beta`` corrected for the curvature at the design point."""
-        from bwprob.reliability._form import sorm
+        """The second-order reliability method (SORM), by OpenTURNS.
 
-        return self._ask(run, partial(sorm, name=name, characteristic=characteristic, year=year))
+        Parameters
+        ----------
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        characteristic : dict, optional
+            Characteristic values by variable. The partial factors are the design values over these,
+            or else over the means.
+        year : float, default 1
+            The year of the life in which the event falls.
+        check : bool, default True
+            Whether to search for every design point and to check the result by sampling. Without
+            it, OpenTURNS starts once from the mean, and may miss the nearest point.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        SormResult
+            FORM's result, with ``pf`` and ``beta`` corrected for the ``curvatures``.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> round(Beam().sorm().beta, 3)
+        3.0
+        """
+        from bwprob.reliability import sorm
+
+        return self._ask(
+            run, partial(sorm, name=name, characteristic=characteristic, year=year, check=check)
+        )
 
     def monte_carlo(
         self,
@@ -81,12 +174,41 @@ class ReliabilityMethods(Declared):
         year: float = 1,
         **run: Unpack[RunOptions],
     ) -> Estimate:
-        """The share of failures among random draws. It assumes nothing, and needs many.
+        """The share of failures among random draws. It assumes nothing, and needs many draws.
 
-        ``n`` alone is the sample size. With ``cov``, sampling stops at that relative standard
-        error, and ``n`` is its cap. With neither, it aims at 2%.
+        Parameters
+        ----------
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        n : int, optional
+            The sample size. With ``cov`` it is the limit on the size.
+        cov : float, optional
+            The relative standard error at which to stop. With neither ``n`` nor ``cov`` it is 2%.
+            If you pass ``cov`` without ``n``, the sample may grow to ten times the default limit.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        Estimate
+            ``pf``, ``beta``, the error ``cov``, the 95% interval ``ci`` and the ``warnings``.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> round(Beam().monte_carlo(n=10**6).beta, 1)
+        3.0
         """
-        from bwprob.reliability._monte_carlo import monte_carlo
+        from bwprob.reliability import monte_carlo
 
         return self._ask(run, partial(monte_carlo, name=name, n=n, cov=cov, seed=seed, year=year))
 
@@ -100,12 +222,43 @@ class ReliabilityMethods(Declared):
         year: float = 1,
         **run: Unpack[RunOptions],
     ) -> Estimate:
-        """The share of failures in 16 or more scrambled Sobol nets, whose scatter is the error.
+        """The share of failures among Sobol points, by OpenTURNS.
 
-        ``n`` alone is the sample size. With ``cov``, sampling stops at that relative standard
-        error, and ``n`` is its cap. With neither, it aims at 2%.
+        The points form 16 or more randomly shifted nets, whose scatter gives the error.
+
+        Parameters
+        ----------
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        n : int, optional
+            The sample size. With ``cov`` it is the limit on the size.
+        cov : float, optional
+            The relative standard error at which to stop. With neither ``n`` nor ``cov`` it is 2%.
+            If you pass ``cov`` without ``n``, the sample may grow to ten times the default limit.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        Estimate
+            ``pf``, ``beta``, ``cov`` and ``ci``, with the library's own result in ``openturns``.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> round(Beam(R=4).quasi_monte_carlo(n=2**14).beta, 1)
+        2.5
         """
-        from bwprob.reliability._monte_carlo import quasi_monte_carlo
+        from bwprob.reliability import quasi_monte_carlo
 
         return self._ask(
             run, partial(quasi_monte_carlo, name=name, n=n, cov=cov, seed=seed, year=year)
@@ -121,12 +274,43 @@ class ReliabilityMethods(Declared):
         year: float = 1,
         **run: Unpack[RunOptions],
     ) -> Estimate:
-        """Weighted draws from a mixture over all design points; of survival if pf is above 0.5.
+        """Importance sampling by OpenTURNS, from a mixture over all design points.
 
-        ``n`` alone is the sample size. With ``cov``, sampling stops at that relative standard
-        error, and ``n`` is its cap. With neither, it aims at 2%.
+        If failure is more likely than not, it is survival that is sampled.
+
+        Parameters
+        ----------
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        n : int, optional
+            The sample size. With ``cov`` it is the limit on the size.
+        cov : float, optional
+            The relative standard error at which to stop. With neither ``n`` nor ``cov`` it is 2%.
+            If you pass ``cov`` without ``n``, the sample may grow to ten times the default limit.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        Estimate
+            ``pf``, ``beta``, ``cov`` and ``ci``, with the library's own result in ``openturns``.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> round(Beam().importance_sampling().beta, 1)
+        3.0
         """
-        from bwprob.reliability._samplers import importance_sampling
+        from bwprob.reliability import importance_sampling
 
         return self._ask(
             run, partial(importance_sampling, name=name, n=n, cov=cov, seed=seed, year=year)
@@ -142,12 +326,41 @@ class ReliabilityMethods(Declared):
         year: float = 1,
         **run: Unpack[RunOptions],
     ) -> Estimate:
-        """Markov chains that close in on failure level by level, in independent runs.
+        """Subset simulation by OpenTURNS: Markov chains that close in on failure level by level.
 
-        ``n`` alone is the number of points in a level, over all runs. With ``cov``, runs are added
-        until that relative standard error, and ``n`` is the cap. With neither, it aims at 5%.
+        Parameters
+        ----------
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        n : int, optional
+            The number of points in a level, over all the independent runs. With ``cov`` it is the
+            limit on that number.
+        cov : float, optional
+            The relative standard error at which to stop. With neither ``n`` nor ``cov`` it is 5%.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        Estimate
+            ``pf``, ``beta``, ``cov`` and ``ci``, with the library's last run in ``openturns``.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> round(Beam().subset_simulation(n=4000).beta)
+        3
         """
-        from bwprob.reliability._samplers import subset_simulation
+        from bwprob.reliability import subset_simulation
 
         return self._ask(
             run, partial(subset_simulation, name=name, n=n, cov=cov, seed=seed, year=year)
@@ -162,20 +375,72 @@ class ReliabilityMethods(Declared):
         year: float = 1,
         **run: Unpack[RunOptions],
     ) -> FaultTree:
-        """A gate's probability in one event, with each mode's part in it and the classical bounds.
+        """A gate's probability in one event, with the part of each mode and the classical bounds.
 
-        The result's ``plot()`` draws the tree with its numbers.
+        Parameters
+        ----------
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        cov : float, default 0.02
+            The relative standard error to reach.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        FaultTree
+            An estimate with a table of ``modes``. Its ``plot()`` draws the tree with its numbers.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> tree = Beam(shear=bw.limit_state(lambda self, x: 9 - x.L)).fault_tree()
+        >>> tree.modes["share"].idxmax()
+        'bending'
         """
-        from bwprob.reliability._fault_tree import fault_tree
+        from bwprob.reliability import fault_tree
 
         return self._ask(run, partial(fault_tree, name=name, cov=cov, seed=seed, year=year))
 
     def to_openturns(self, name: Target | None = None, *, year: float = 1) -> OpenTurnsModel:
-        """The limit state as OpenTURNS's ``function``, ``distribution`` and ``event``.
+        """A limit state, or any link of the hydraulic chain, as OpenTURNS's own objects.
 
-        The inputs are the variables that the limit state needs, in their own units. One whose
-        parameters are themselves random enters as its standard normal score.
+        The inputs are the variables that it needs, in their own units. A variable whose parameters
+        are themselves random enters as its standard normal score.
+
+        Parameters
+        ----------
+        name : str, optional
+            A limit state, a gate or a derived quantity. By default it is the failure of the whole.
+        year : float, default 1
+            The year of the life in which the event falls.
+
+        Returns
+        -------
+        OpenTurnsModel
+            The ``function``, the joint ``distribution`` of its inputs, and the ``event`` Z <= 0,
+            which is None for a derived quantity.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> Beam().to_openturns().function([5.0, 2.0])[0]
+        3.0
         """
-        from bwprob.reliability._export import to_openturns
+        from bwprob.reliability import to_openturns
 
         return to_openturns(self._model, name, year=year)

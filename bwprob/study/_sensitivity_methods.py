@@ -9,9 +9,7 @@ from bwprob.core import SEED, RunOptions
 from bwprob.study._base import Declared
 
 if TYPE_CHECKING:
-    from bwprob.sensitivity._morris_result import MorrisResult
-    from bwprob.sensitivity._output import Of
-    from bwprob.sensitivity._sobol_result import SobolResult
+    from bwprob.sensitivity import MorrisResult, Of, SobolResult
 
 
 class SensitivityMethods(Declared):
@@ -29,16 +27,48 @@ class SensitivityMethods(Declared):
     ) -> SobolResult:
         """The share of an output's variance that each input causes, alone and in all.
 
-        With ``of="value"`` the output is the limit state, gate or derived quantity ``name``, in
-        one draw of everything; ``"rank"`` takes its rank among the draws, which no heavy tail can
-        upset. With ``"return_period"``, ``"log_return_period"`` or ``"lifetime"`` (the
-        probability of failure within ``years``) it belongs to one structure, and the inputs are
-        the life variables. Variables joined by a copula are one input, such as ``"Hs+surge"``.
+        Variables that a copula joins are one input, such as ``"Hs+surge"``.
 
-        ``n`` is the base sample, rounded up to a power of two. With d inputs it costs n (d + 2)
-        evaluations, or n (2 d + 2) with ``second_order``.
+        Parameters
+        ----------
+        name : str, optional
+            A limit state, a gate or a derived quantity. By default it is the failure of the whole.
+        of : {"value", "rank", "return_period", "log_return_period", "lifetime"}, default "value"
+            The output. "value" is the quantity ``name`` in one draw of everything, and "rank" is
+            its rank among the draws, which no heavy tail can upset. The other three belong to one
+            structure, and their inputs are the life variables; "lifetime" is the probability of
+            failure within ``years``.
+        n : int, optional
+            The base sample, rounded up to a power of two. With d inputs it costs n (d + 2)
+            evaluations, or n (2 d + 2) with ``second_order``.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+        years : int, optional
+            The years to cover. By default they are the design life.
+        second_order : bool, default False
+            Whether to give the index of each pair too.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        SobolResult
+            The ``first`` and ``total`` indices, each with its 95% interval.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> Beam().sobol(n=4096).total.round(2).to_dict()
+        {'R': 0.36, 'L': 0.64}
         """
-        from bwprob.sensitivity._sobol import sobol
+        from bwprob.sensitivity import sobol
 
         analysis = partial(sobol, name=name, of=of, n=n, seed=seed, second_order=second_order)
         return self._ask(run, partial(analysis, year=year, years=years))
@@ -55,13 +85,48 @@ class SensitivityMethods(Declared):
         years: int | None = None,
         **run: Unpack[RunOptions],
     ) -> MorrisResult:
-        """Screen the inputs by their elementary effects, for far fewer evaluations than ``sobol``.
+        """Screen the inputs by their elementary effects, with far fewer evaluations than ``sobol``.
 
-        The outputs and inputs are those of ``sobol``. Each of ``n`` trajectories moves every
-        input once, on an even number of ``levels`` between its 1% and 99% quantiles. With d
-        inputs that costs n (d + 1) evaluations.
+        Parameters
+        ----------
+        name : str, optional
+            A limit state, a gate or a derived quantity. By default it is the failure of the whole.
+        of : {"value", "rank", "return_period", "log_return_period", "lifetime"}, default "value"
+            The output. "value" is the quantity ``name`` in one draw of everything, and "rank" is
+            its rank among the draws, which no heavy tail can upset. The other three belong to one
+            structure, and their inputs are the life variables; "lifetime" is the probability of
+            failure within ``years``.
+        n : int, optional
+            The number of trajectories. Each moves every input once, so d inputs cost n (d + 1)
+            evaluations.
+        levels : int, default 4
+            An even number of levels between the 1% and 99% quantiles of each input.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+        years : int, optional
+            The years to cover. By default they are the design life.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        MorrisResult
+            ``mu_star``, ``mu`` and ``sigma`` for each input.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> Beam().morris().mu_star.idxmax()
+        'L'
         """
-        from bwprob.sensitivity._morris import morris
+        from bwprob.sensitivity import morris
 
         analysis = partial(morris, name=name, of=of, n=n, levels=levels, seed=seed)
         return self._ask(run, partial(analysis, year=year, years=years))

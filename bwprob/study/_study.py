@@ -20,15 +20,56 @@ if TYPE_CHECKING:
 
 
 class Study(ReliabilityMethods, LifetimeMethods, SensitivityMethods, DesignMethods, ReportMethods):
-    """A structure and its sea, declared once. Keywords override any quantity of the class.
+    """A structure and its sea, declared once.
 
-    Where a call takes a ``name``, it is a limit state or gate; without one, it is the quantity
-    called ``failure`` if there is one, and else any of the limit states. Long calls take
-    ``progress`` (True for a bar), ``workers`` and ``executor``, none of which changes a digit.
+    Where a call takes a ``name``, it is a limit state or gate. Without one, it is the quantity
+    called ``failure`` if there is one, and else any of the limit states.
+
+    Parameters
+    ----------
+    **overrides
+        Numbers, distributions or other declarations that replace those of the class.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> class Beam(bw.Study):
+    ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+    ...     @bw.limit_state
+    ...     def bending(self, x):
+    ...         return x.R - x.L
+    >>> round(Beam(R=6).form().beta, 2)
+    5.0
     """
 
     def sample(self, n: int, seed: int | None = SEED, *, year: float = 1) -> pd.DataFrame:
-        """``n`` draws of everything, with a column for every quantity."""
+        """Random draws of everything.
+
+        Parameters
+        ----------
+        n : int
+            The number of draws.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each draw, and a column for every quantity.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> list(Beam().sample(3))
+        ['R', 'L', 'bending']
+        """
         from bwprob.study._tabulate import sample
 
         for name in self._model.states:
@@ -36,9 +77,29 @@ class Study(ReliabilityMethods, LifetimeMethods, SensitivityMethods, DesignMetho
         return sample(self._model, checked_count(n), checked_seed(seed), checked_year(year))
 
     def evaluate(self, **values: float) -> pd.Series[float]:
-        """Every quantity in one deterministic pass. A variable that is not given is at its median.
+        """Every quantity in one deterministic pass.
 
-        ``year`` may be given too. The value given for a state is that before the event.
+        Parameters
+        ----------
+        **values : float
+            Values of any quantities, and of ``year``. A variable that is not given is at its
+            median. The value given for a state is that before the event.
+
+        Returns
+        -------
+        pandas.Series
+            The value of each quantity.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> float(Beam().evaluate(L=4)["bending"])
+        1.0
         """
         from bwprob.study._tabulate import evaluate
 

@@ -23,7 +23,7 @@ def _sample(model: Model, n: int, seed: int, year: float) -> pd.DataFrame:
     rng = generator(seed)
     scores = {}
     if model.evidence:
-        from bwprob.lifetime._evidence import posterior_scores
+        from bwprob.lifetime import posterior_scores
 
         scores = posterior_scores(model, n, seed)
     points = Pass(model, scores, year=year + model.age, rng=rng, shape=(n,))

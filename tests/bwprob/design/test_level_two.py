@@ -6,13 +6,14 @@ from scipy.special import ndtr
 
 import bwprob as bw
 from bwprob.design import _level_two
+from bwprob.methods import SETTINGS
 from tests.bwprob.design.structures import Wall, wall_beta
 
 
 @pytest.fixture(autouse=True)
 def _on_arrays_only(monkeypatch):
     """The search of one design at a time would hide a fault of the shared one."""
-    monkeypatch.setattr(_level_two, "_MOST_ALONE", 0)
+    monkeypatch.setattr(_level_two, "SETTINGS", SETTINGS.replace(searched_alone=(0, 3)))
 
 
 class Plane(bw.Study):
@@ -133,6 +134,6 @@ def test_what_the_shared_search_cannot_do_is_marked_or_searched_alone(monkeypatc
     table = study.sweep({"c": [2.0, 3.0]}, method="form")
     assert not table["converged"].any()
     assert "did not converge" in table.warnings[0]
-    monkeypatch.setattr(_level_two, "_MOST_ALONE", 2)
+    monkeypatch.setattr(_level_two, "SETTINGS", SETTINGS)
     table = study.sweep({"c": [2.0, 3.0]}, method="form")
     assert table["beta"].to_numpy() == approx([2, 3], abs=1e-4)

@@ -98,11 +98,10 @@ def test_a_limit_state_that_cannot_fail_has_no_share():
     assert made.lifetime().shares.to_dict() == {"a": 1, "b": 0}
 
 
-def test_a_scan_that_cannot_follow_falls_back_and_says_so():
+def test_a_scan_that_cannot_follow_gives_way_to_single_events():
     made = study(lambda x: np.maximum(1 + 0.2 * x.R - x.S, np.sin(3e4 * x.S)), R=N01, e=storms("S"))
     life = made.lifetime(2)
-    assert life.method == "simulation"
-    assert "changes sign too often" in life.warnings[0]
+    assert (life.sampling, life.warnings) == ("importance sampling", ())
     assert life.pf == pytest.approx(over(ndtr(-1 - 0.2 * U) / 2, 2), rel=0.03)
 
 

@@ -4,9 +4,8 @@ from scipy import stats
 from scipy.special import ndtr
 
 import bwprob as bw
+from bwprob.methods import AdaptiveDensity, Component, Mixture, Probability
 from bwprob.reliability import _automatic
-from bwprob.reliability._mixture import Component, Mixture
-from bwprob.reliability._tally import Finding
 from tests.bwprob.reliability.problems import PROBLEMS, diagonal, of_columns, problem, study
 
 HARDEST = {"parallel of 20": 0.1, "3 out of 10": 0.1, "sphere of 100": 0.04}
@@ -82,12 +81,11 @@ def test_the_year_reaches_the_limit_state():
 
 def test_methods_that_disagree_give_a_warning_and_an_interval_that_spans_them(monkeypatch):
     def too_high(*_):
-        return Finding(
+        return Probability(
             "subset simulation", 0.01, 0.05, (0.009, 0.011), np.empty((0, 2)), np.ones(0)
         )
 
-    monkeypatch.setattr(_automatic._levels, "explore", too_high)
-    monkeypatch.setattr(_automatic._levels, "to_goal", too_high)
+    monkeypatch.setattr(_automatic, "subset_simulation", too_high)
     result = of_columns(lambda u: 4 - diagonal(u), 2).failure_probability(cov=0.05)
     assert "disagree" in result.warnings[0]
     assert result.ci[0] < 1.2 * ndtr(-4) < 0.01 < result.ci[1]
@@ -96,7 +94,7 @@ def test_methods_that_disagree_give_a_warning_and_an_interval_that_spans_them(mo
 @pytest.mark.parametrize(("beta", "method"), [(3.6, "Monte Carlo"), (5.5, "subset simulation")])
 def test_it_falls_back_where_no_mixture_fits(monkeypatch, beta, method):
     useless = Mixture([Component(np.array([-1.0, -1.0]))])
-    monkeypatch.setattr(_automatic.Proposal, "adapt", lambda *_: useless)
+    monkeypatch.setattr(AdaptiveDensity, "adapt", lambda *_: useless)
     result = of_columns(lambda u: beta - diagonal(u), 2).failure_probability(cov=0.1)
     assert result.method.startswith(method)
     assert result.pf == pytest.approx(ndtr(-beta), rel=0.35, abs=0)

@@ -9,11 +9,8 @@ from loky import get_reusable_executor
 from scipy.special import ndtr
 
 import bwprob as bw
-from bwprob.reliability import _levels
-from bwprob.reliability._event import Event
-from bwprob.reliability._mixture import Component, Mixture
+from bwprob.methods import Component, Event, Goal, Mixture, subset_simulation
 from bwprob.reliability._samplers import as_library
-from bwprob.reliability._tally import Goal
 from tests.bwprob.reliability.problems import diagonal, of_columns, problem, study
 
 SAMPLERS = ["monte_carlo", "quasi_monte_carlo", "importance_sampling", "subset_simulation"]
@@ -117,7 +114,7 @@ def test_rare_nan_raises_only_beside_a_rarer_failure(method):
 @pytest.mark.parametrize("method", SEARCHING)
 def test_the_error_of_a_limit_state_comes_through_the_library(method):
     def z(x):
-        if np.any(np.abs(x.a - 3) < 1e-4):
+        if np.any(np.abs(x.a - 3) < 0.01):
             raise KeyError("no such wave")
         return 3 - x.a
 
@@ -163,10 +160,10 @@ def test_the_library_generator_is_left_alone_and_shared_safely():
 def test_the_weights_of_a_mixture_are_those_of_the_library():
     tilted = Component(np.array([1.0, -2, 0]), 0.8, np.array([[0.6, 0.8, 0]]), np.array([0.1]))
     mixture = Mixture([tilted, Component(np.ones(3), 1.5)], np.array([3.0, 1.0]))
-    u, weigh = mixture(np.random.default_rng(0), 20_000)
+    u = mixture.draw(np.random.default_rng(0), 20_000)
     law, points = as_library(mixture), ot.Sample(np.ascontiguousarray(u))
     expected = np.array(ot.Normal(3).computePDF(points)) / np.array(law.computePDF(points))
-    assert weigh(u) == pytest.approx(expected.ravel(), rel=1e-8)
+    assert mixture.weights(u) == pytest.approx(expected.ravel(), rel=1e-8)
     assert np.cov(u.T) == pytest.approx(np.array(law.getCovariance()), abs=0.08)
 
 
@@ -175,7 +172,9 @@ def test_subset_simulation_on_arrays_agrees_with_the_library():
         return 3.5 - diagonal(u) + 0.1 * u[0] ** 2
 
     library = of_columns(z, 4).subset_simulation(n=20_000)
-    own = _levels.to_goal(Event(lambda u: z(np.moveaxis(u, -1, 0)), 4), 4000, Goal(20, None), (0,))
+    own = subset_simulation(
+        Event(lambda u: z(np.moveaxis(u, -1, 0)), 4), 4000, Goal(20, None), (0,)
+    )
     assert own.p == pytest.approx(library.pf, rel=3 * np.hypot(own.cov, library.cov))
 
 

@@ -180,7 +180,7 @@ def test_scalar_code_gets_fewer_analyses(tmp_path):
 
 
 def test_an_analysis_that_fails_leaves_a_note_and_the_rest(tmp_path, monkeypatch):
-    monkeypatch.setattr("bwprob.sensitivity._sobol.sobol", lambda *args, **kwargs: 1 / 0)
+    monkeypatch.setattr("bwprob.sensitivity.sobol", lambda *args, **kwargs: 1 / 0)
     with pytest.warns(bw.ResultWarning, match="Sobol analysis of 'bending' failed"):
         data = reported(Beam(), tmp_path)
     assert "ZeroDivisionError" in data["failures"][0]

@@ -1,8 +1,4 @@
-"""The damped method of Hasofer, Lind, Rackwitz and Fiessler, for many problems at once.
-
-Each problem is to find the point nearest to the origin at which all of its margins are at most
-zero. With one margin a step is that of HL-RF; with more it goes to the planes' nearest corner.
-"""
+"""The iteration of Hasofer, Lind, Rackwitz and Fiessler (HL-RF), for many problems at once."""
 
 from __future__ import annotations
 
@@ -13,88 +9,125 @@ from typing import TypeAlias
 import numpy as np
 
 from bwprob.core import BoolArray, FloatArray, IntArray
-from bwprob.reliability._search import length, unit
+from bwprob.methods._settings import SETTINGS
+from bwprob.methods._standard_normal import FARTHEST, length, unit
 
 # For some rows, and scores (variables, points, rows): the margins (margins, points, rows).
 Margins: TypeAlias = Callable[[IntArray, FloatArray], FloatArray]
 
-FARTHEST = 37.0  # beyond it a probability is no longer a float
-_RADII = np.array([1.0, 2.0, 3.2, 4.6, 6.5, 9.0, 14.0, 24.0])
-_STEP = 1e-6  # of the differences
-_TOLERANCE = 1e-3  # of the point; the error of beta is of the order of its square
 
+def hlrf(
+    margins: Margins,
+    rows: IntArray,
+    start: FloatArray,
+    limits: tuple[float, int] = SETTINGS.hlrf_exact,
+    known: FloatArray | None = None,
+) -> tuple[FloatArray, BoolArray]:
+    """For each problem, the point nearest to the origin at which all its margins are at most zero.
 
-def along_rays(margins: Margins, rows: IntArray, directions: FloatArray) -> FloatArray:
-    """The distance just after which each ray enters the event; infinite if it does not."""
+    Parameters
+    ----------
+    margins : callable
+        ``margins(rows, u)`` gives the margins of the problems ``rows`` at the points ``u``.
+    rows : ndarray of int
+        The problems to solve.
+    start : ndarray of shape (rows, variables)
+    limits : (float, int)
+        The step below which a search has converged, and the most iterations.
+    known : ndarray of shape (points, variables), optional
+        Given if all rows are one problem. A search that heads for one of these points, or for the
+        end of another search, then ends there at once.
 
-    def inside(radii: FloatArray) -> BoolArray:
-        return margins(rows, directions.T[:, None] * radii).max(axis=0) <= 0  # type: ignore[no-any-return]
+    Returns
+    -------
+    points : ndarray of shape (rows, variables)
+    converged : ndarray of bool
 
-    hits = inside(_RADII[:, None])
-    first = hits.argmax(axis=0)
-    low, high = np.append(0, _RADII)[first], _RADII[first]
-    for _ in range(4):
-        middle = (low + high) / 2
-        hit = inside(middle[None])[0]
-        low, high = np.where(hit, low, middle), np.where(hit, middle, high)
-    return np.where(hits.any(axis=0), high, np.inf)
+    Notes
+    -----
+    With one margin Z and its gradient g, a full step goes to (g.u - Z) g / |g|^2, the nearest point
+    of the tangent plane. With several margins it goes to the nearest corner of their planes. A step
+    is taken if it lowers the merit |u|^2 / 2 + c Z / |g| or shortens the next step; otherwise it is
+    damped.
 
+    References
+    ----------
+    Hasofer and Lind (1974), Journal of the Engineering Mechanics Division 100(1), 111-121.
+    Rackwitz and Fiessler (1978), Computers and Structures 9(5), 489-494.
+    Zhang and Der Kiureghian (1995), Two improved algorithms for reliability analysis.
 
-def nearest(margins: Margins, rows: IntArray, start: FloatArray) -> tuple[FloatArray, BoolArray]:
-    """The point (rows, variables) that each search reached, and whether it converged."""
+    Examples
+    --------
+    >>> def plane(rows, u):
+    ...     return (5 - 0.6 * u[0] - 0.8 * u[1])[None]
+    >>> hlrf(plane, np.arange(1), np.zeros((1, 2)))[0].round(3)
+    array([[3., 4.]])
+    """
+    (tolerance, iterations), s = limits, SETTINGS
     points, converged = start.copy(), np.zeros(len(rows), dtype=bool)
     with np.errstate(all="ignore"):
         u = start.copy()
         slot: IntArray = np.arange(len(rows))
         z, size, aim = _linearised(margins, rows, u)
         damping: FloatArray = np.ones(len(rows))
-        for _ in range(40):
+        for left in range(iterations, -1, -1):
             move = aim - u
             stride = length(move)
-            done = stride < _TOLERANCE
+            done = stride < tolerance
             points[slot], converged[slot] = np.where(done[:, None], aim, u), done
-            going = ~done & np.isfinite(stride) & (damping > 1e-3) & (length(u) < FARTHEST)
-            if not going.any():
+            if known is not None and len(known := np.concatenate([known, aim[done]])):
+                gaps = length(aim[:, None] - known)
+                met = ~done & (gaps.min(axis=1) < s.same_design_point)
+                points[slot[met]], converged[slot[met]] = known[gaps[met].argmin(axis=1)], True
+                done |= met
+            going = ~done & np.isfinite(stride) & (damping > tolerance) & (length(u) < FARTHEST)
+            if not going.any() or not left:
                 break
             if not going.all():
                 slot = slot[going]
                 u, z, size, aim, damping, move, stride = (
                     v[going] for v in (u, z, size, aim, damping, move, stride)
                 )
-            # A nearly flat Z asks for a leap that would land on another plateau.
-            taken = np.minimum(damping, (2 + 0.3 * length(u)) / stride)
+            longest = s.longest_step[0] + s.longest_step[1] * length(u)
+            taken = np.minimum(damping, longest / stride)
             trial = u + taken[:, None] * move
             z_new, size_new, aim_new = _linearised(margins, rows[slot], trial)
-            penalty = 2 * np.maximum(length(u), length(aim)) + 0.1
+            penalty = 2 * np.maximum(length(u), length(aim)) + tolerance
             gain = _merit(u, z / size, penalty) - _merit(trial, z_new / size, penalty)
             after = aim_new - trial
-            good = np.isfinite(length(after)) & ((gain > 0) | (length(after) < 0.8 * stride))
+            shorter = length(after) < s.shorter_step * stride
+            good = np.isfinite(length(after)) & ((gain > 0) | shorter)
             # The secant rule: on a curved surface the full step overshoots, and the moves swing.
             kept = np.einsum("ij,ij->i", after, move) / stride**2
-            secant = np.clip(taken / np.maximum(1 - kept, 1e-3), 0.02, 1)
-            damping = np.where(good, secant, 0.4 * taken)
+            secant = np.clip(taken / np.maximum(1 - kept, tolerance), s.least_damping, 1)
+            damping = np.where(good, secant, s.step_back * taken)
             u[good], z[good], size[good], aim[good] = (
                 v[good] for v in (trial, z_new, size_new, aim_new)
             )
     return points, converged
 
 
-def on_kink(margins: Margins, rows: IntArray, start: FloatArray) -> tuple[FloatArray, BoolArray]:
-    """The same where a search has stalled on a ridge of Z, as a clipped formula makes.
+def hlrf_on_ridge(
+    margins: Margins, rows: IntArray, start: FloatArray
+) -> tuple[FloatArray, BoolArray]:
+    """Go on where ``hlrf`` has stalled on a ridge of Z, as a clipped formula makes.
 
-    The planes on the two sides of the ridge meet in the next point.
+    The tangent planes on the two sides of the ridge are taken as two margins, so the next point is
+    their nearest corner. Parameters and results are those of ``hlrf``.
     """
+    (tolerance, iterations), (closest, first, farthest) = SETTINGS.hlrf_exact, SETTINGS.ridge_probes
     points, converged = start.copy(), np.zeros(len(rows), dtype=bool)
     with np.errstate(all="ignore"):
         u = start
         slot: IntArray = np.arange(len(rows))
-        reach: FloatArray = np.full((len(rows), 1), 0.02)
+        reach: FloatArray = np.full(len(rows), first)
         across = unit(_linearised(margins, rows, u)[2] - u)
         normals, offsets = (np.stack([v, v], 1) for v in _planes(margins, rows, u)[2:])
-        for _ in range(40):
-            sides = [_planes(margins, rows[slot], u + s * reach * across)[2:] for s in (-1, 1)]
+        for _ in range(iterations):
+            probe = reach[:, None] * across
+            sides = [_planes(margins, rows[slot], u + s * probe)[2:] for s in (-1, 1)]
             new_normals, new_offsets = (np.stack(pair, 1) for pair in zip(*sides, strict=True))
-            astride = length(np.diff(new_normals, axis=1).sum(axis=(1, 2))) > 0.1
+            astride = length(np.diff(new_normals, axis=1).sum(axis=(1, 2))) > SETTINGS.ridge_angle
             # With both probes on one side, the last plane from the other side stays.
             unlike = np.einsum("ismd,imd->is", normals, new_normals[:, 0]).argmin(axis=1)
             keep = np.flatnonzero(~astride)
@@ -103,12 +136,12 @@ def on_kink(margins: Margins, rows: IntArray, start: FloatArray) -> tuple[FloatA
             normals, offsets = new_normals, new_offsets
             move = _corner(normals.reshape(len(u), -1, u.shape[1]), offsets.reshape(len(u), -1)) - u
             stride = length(move)
-            u = u + move * np.minimum(0.2 / stride, 1)[:, None]
-            done = astride & (stride < 1e-4) & (reach[:, 0] < 1e-3)
+            u = u + move * np.minimum(SETTINGS.ridge_step / stride, 1)[:, None]
+            done = astride & (stride < closest / 2) & (reach < tolerance)
             points[slot[done]], converged[slot[done]] = u[done], True
             across = unit(np.diff(normals, axis=1).sum(axis=(1, 2)))
-            stuck = ~astride & (stride < reach[:, 0])
-            reach = np.clip(np.where(stuck, 3 * reach[:, 0], stride / 2), 2e-4, 0.05)[:, None]
+            stuck = ~astride & (stride < reach)
+            reach = np.clip(np.where(stuck, 3 * reach, stride / 2), closest, farthest)
             going = ~done & np.isfinite(stride)
             if not going.any():
                 break
@@ -135,10 +168,10 @@ def _linearised(
 def _planes(margins: Margins, rows: IntArray, u: FloatArray) -> tuple[FloatArray, ...]:
     """The margins, the sizes of their slopes, and their planes: normals @ u >= offsets."""
     dimension = u.shape[1]
-    steps = _STEP * np.eye(dimension, dimension + 1, 1)
+    steps = SETTINGS.forward_step * np.eye(dimension, dimension + 1, 1)
     values = margins(rows, u.T[:, None, :] + steps[:, :, None])
     z = values[:, 0].T.copy()
-    slopes = ((values[:, 1:] - values[:, :1]) / _STEP).transpose(2, 0, 1)
+    slopes = ((values[:, 1:] - values[:, :1]) / SETTINGS.forward_step).transpose(2, 0, 1)
     size = length(slopes)
     normals = -slopes / size[..., None]
     offsets = z / size + np.einsum("imd,id->im", normals, u)
@@ -156,7 +189,9 @@ def _corner(normals: FloatArray, offsets: FloatArray) -> FloatArray:
     best = np.where(
         (offsets <= 0).all(axis=1, keepdims=True), 0.0, np.full((rows, dimension), np.inf)
     )
-    for size in range(1, min(planes, dimension, 4 if planes <= 8 else 2) + 1):
+    many, few = SETTINGS.corner_planes
+    most = few if planes > 2 * many else many
+    for size in range(1, min(planes, dimension, most) + 1):
         for touched in map(list, itertools.combinations(range(planes), size)):
             own = normals[:, touched]
             gram = own @ own.transpose(0, 2, 1) + 1e-12 * np.eye(size)

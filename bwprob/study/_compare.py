@@ -13,6 +13,7 @@ from bwprob.core import (
     COLOURS,
     GREY,
     SEED,
+    Notice,
     Result,
     Runner,
     RunOptions,
@@ -21,10 +22,11 @@ from bwprob.core import (
     axes,
     plain,
     running,
+    suffixed,
     suggestion,
+    topic,
 )
-from bwprob.lifetime._lifetime import lifetime
-from bwprob.lifetime._result import Lifetime
+from bwprob.lifetime import Lifetime, lifetime
 from bwprob.study._study import Study
 
 if TYPE_CHECKING:
@@ -82,10 +84,39 @@ def compare(
     seed: int | None = SEED,
     **run: Unpack[RunOptions],
 ) -> Comparison:
-    """The lifetime results of named variants in one table. The baseline is by default the first.
+    """The lifetime results of named variants in one table.
 
-    A variant is a study, or a scenario: a list or dict with a study for each climate window.
-    ``change`` is pf over that of the baseline, minus 1; ``v`` is sd / mean of pf over the windows.
+    Parameters
+    ----------
+    variants : dict
+        By name: a study, or a scenario, which is a list or dict with a study for each climate
+        window.
+    baseline : str, optional
+        The variant that the others are compared with. By default it is the first.
+    years : int, optional
+        The years to cover. By default they are the design life.
+    name : str, optional
+        A limit state or gate. By default it is the failure of the whole.
+    cov : float, default 0.01
+        The relative standard error to reach.
+    seed : int, default 0
+        The same seed gives the same digits.
+    **run
+        ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+    Returns
+    -------
+    Comparison
+        Its ``table`` has ``pf``, ``cov``, ``r``, ``s`` and ``change``, which is pf over that of the
+        baseline, minus 1. For scenarios, ``v`` is sd / mean of pf over the windows.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> from bwprob.studies import Foca
+    >>> found = bw.compare({"today": Foca(), "heavier": Foca(Dn50=1.4)})
+    >>> found.table["pf"].idxmin()
+    'heavier'
     """
     with running(run) as runner:
         result = comparison(variants, runner, baseline, years, name, cov, seed)
@@ -156,14 +187,15 @@ def _windows(label: str, variant: Variant) -> dict[object, Study]:
     return studies
 
 
-def _merged(found: Mapping[str, tuple[Lifetime, ...]]) -> tuple[str, ...]:
-    """Each kind of warning once, with the variants that have it."""
-    kinds: dict[str, tuple[str, dict[str, None]]] = {}
+def _merged(found: Mapping[str, tuple[Lifetime, ...]]) -> tuple[Notice, ...]:
+    """Each warning once, with the variants that have it."""
+    kinds: dict[str, tuple[Notice, dict[str, None]]] = {}
     for label, results in found.items():
         for text in (text for result in results for text in result.warnings):
-            kind = text.partition(" is outside its tested range")[0]
-            kinds.setdefault(kind, (text, {}))[1][label] = None
+            kinds.setdefault(topic(text), (text, {}))[1][label] = None
     return tuple(
-        text if len(labels) == len(found) else f"{text} (In {', '.join(map(str, labels))}.)"
+        text
+        if len(labels) == len(found)
+        else suffixed(text, f"(In {', '.join(map(str, labels))}.)")
         for text, labels in kinds.values()
     )

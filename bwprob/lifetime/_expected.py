@@ -7,11 +7,12 @@ from collections.abc import Callable
 import numpy as np
 
 from bwprob.core import FloatArray, StudyError, generator
-from bwprob.design._space import Designs, count, take
 from bwprob.distributions import Parameter
 from bwprob.lifetime._evidence import Posterior
-from bwprob.methods import normal_nets
+from bwprob.lifetime._lives import Designs, count, take
+from bwprob.methods import SETTINGS, normal_nets
 from bwprob.model import Model, Pass
+from bwprob.reliability import settings_for
 
 
 def expected(
@@ -29,7 +30,7 @@ def expected(
     designs = {name: values for name, values in designs.items() if name in read}
     scores, weights = model.remember(("draws", value), lambda: _draws(model, value))
     runs, size = model.varying(list(designs)), count(designs)
-    step = max(1_000_000 // (len(weights) * len(years)), 1)
+    step = max(SETTINGS.threaded_work // (len(weights) * len(years)), 1)
     blocks = []
     for start in range(0, size, step):
         block = take(designs, slice(start, start + step))
@@ -61,7 +62,7 @@ def _draws(model: Model, name: str) -> tuple[dict[str, FloatArray], FloatArray]:
     names = model.inputs(name)
     if not names:
         return {}, np.ones(1)
-    size = 256 if model.upstream(name) & set(model.pointwise) else 8192
+    size = 8 * settings_for(model, name).mean_points
     informed = any(set(names) & set(item.names) for item in model.evidence)
     if informed and not any(item.needs_simulation for item in model.evidence):
         u, weights = Posterior.of(model, names).weighted(size, 0)
