@@ -271,12 +271,13 @@ def _doubts(priced: PricedDesigns, best: Design, model: Model, target: Target) -
         pricing.years(model),
     )
     texts = []
+    total = abs(prices.total[i])
     remedy = "A smaller cov simulates more lives." if pricing.simulates else "Compare two seeds."
-    if prices.error[i] > SETTINGS.missed_goal * goal * abs(prices.total[i]) > 0:
+    if prices.error[i] > SETTINGS.missed_goal * goal * total > 0:
         texts.append(
-            f"The total cost has an error of {percent(prices.error[i] / abs(prices.total[i]))}, "
-            f"not the {percent(goal)} asked for, so the cheapest design is uncertain too: the limit on "
-            f"work was reached. {remedy}"
+            f"The total cost has an error of {percent(prices.error[i] / total)}, "
+            f"not the {percent(goal)} asked for, so the cheapest design is uncertain too: the "
+            f"limit on work was reached. {remedy}"
         )
     if found.pf[i] == 0:
         advice = "" if texts else " Check the sign of Z (failure is Z <= 0) and the units."

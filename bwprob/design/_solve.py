@@ -86,7 +86,7 @@ class _Search:
         return self.at(value) <= self.goal
 
     def narrowed(self, values: FloatArray, p: FloatArray) -> tuple[float, float, float, float]:
-        """A guess, the slope there and the cell round it: the first crossing, or the nearest miss."""
+        """A guess, its slope and its cell: the first crossing, or else the nearest miss."""
         for attempt in range(SETTINGS.scan_rounds):
             excess = self.excess(p)
             crossings = np.flatnonzero((excess[1:] > 0) != (excess[:-1] > 0))
@@ -141,15 +141,13 @@ class _Search:
                     (middle, high) if self.meets(middle) == self.meets(low) else (low, middle)
                 )
             return low if self.meets(low) else high
-        ends = np.array([[low], [high]])
-        values = self.excess([[self.at(low)], [self.at(high)]])
+        a, b = np.array([[low], [high]])
+        fa, fb = self.excess([[self.at(low)], [self.at(high)]]) + self.aim(guess)
         with contextlib.suppress(StopIteration):
             tolerance = (high - low) * (
                 self.allowed(guess) if self.simulated else SETTINGS.form_error
             )
-            bracketed_roots(
-                lambda _: self._miss, tuple(ends), tuple(values + self.aim(guess)), tolerance
-            )
+            bracketed_roots(lambda _: self._miss, (a, b), (fa, fb), tolerance)
         return max(
             filter(self.meets, list(self.seen)),
             key=lambda v: (low <= v <= high, self.at(v), -self.gap(v)),
@@ -264,7 +262,7 @@ def solve(
     search = _Search(analysis, goal, per_event, low, high)
     if search.simulated and goal < (least := SETTINGS.visible_failures / search.most_lives):
         raise StudyError(
-            f"{model.title} is simulated here life by life, and those lives cannot show a probability "
+            f"{model.title} is simulated life by life, and the lives cannot show a probability "
             f"as small as {goal:g}. Solve for some targets above {least:.1g}, and extrapolate."
         )
 
@@ -350,8 +348,8 @@ def _doubts(search: _Search, value: float, values: FloatArray, scan: Readings) -
         )
     if reached and cov > SETTINGS.missed_goal * asked:
         texts.append(
-            f"The relative error of pf is {percent(cov)}, not the {percent(asked)} asked for: the limit on "
-            "work was reached. Allow for the error of the value."
+            f"The relative error of pf is {percent(cov)}, not the {percent(asked)} asked for: the "
+            "limit on work was reached. Allow for the error of the value."
         )
     return texts
 

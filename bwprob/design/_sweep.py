@@ -148,8 +148,9 @@ def _level_three(
         )
     if (short := ~unseen & (cov > SETTINGS.missed_goal * goal)).any():
         warnings.append(
-            f"The relative error is above the {percent(goal)} asked for {_where(designs, short)}. Those "
-            "rows have converged = False and their error in cov; lifetime() works harder on one."
+            f"The relative error is above the {percent(goal)} asked for {_where(designs, short)}. "
+            "Those rows have converged = False and their error in cov; lifetime() works harder on "
+            "one."
         )
     main, notices = analysis if years is not None else analysis.in_one_event(year or 1), []
     suspect = int(np.argmax(found[-1].undefined / np.maximum(found[-1].pf, TINY)))

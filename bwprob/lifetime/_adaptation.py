@@ -74,7 +74,7 @@ def fitted_samplers(
     def shares(values: FloatArray) -> FloatArray:
         """As (lives, designs), adding up to 1 for each design."""
         table = values.reshape(size, -1)
-        table = (table > 0) * 1.0 if weights is None else weights[:, None] * table
+        table = np.sign(table) if weights is None else weights[:, None] * table
         return table / np.maximum(table.sum(axis=0), TINY)  # type: ignore[no-any-return]
 
     on_lives, on_parts = np.zeros(size), dict.fromkeys(exposures, 0.0)

@@ -93,8 +93,8 @@ def checked(search: Search, means: Means, design: Designs) -> Verdict:
     verdict.undefined = undefined(search, integral.density, design, pf, nan)
     if verdict.undefined > SETTINGS.nan_shares[0] * pf > 0:
         text = (
-            f"About {verdict.undefined:.1g} of the lives meet an event in which Z is NaN, and count "
-            f"as safe, so pf may be low by {verdict.undefined / pf:.1%}. sample() shows where."
+            f"About {verdict.undefined:.1g} of the lives meet an event in which Z is NaN. They "
+            f"count as safe, so pf may be low by {verdict.undefined / pf:.1%}."
         )
         verdict.notices.append(Notice(text, "accuracy"))
     if verdict.excess > 1:

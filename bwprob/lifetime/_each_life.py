@@ -1,4 +1,4 @@
-"""The return period, or the probability of failure, of single lives as a function of their scores."""
+"""The return period or the probability of failure of single lives, from their scores."""
 
 from __future__ import annotations
 
@@ -67,11 +67,11 @@ class EachLife:
         """The probability of standing, on new events for each block so that its noise evens out."""
         step = max(SETTINGS.array_size // self.hazard.work, SETTINGS.sharing)
         blocks = (u[start : start + step] for start in range(0, len(u), step))
-        return 1 - np.concatenate([self.block(int(rng.integers(2**31)), one)[0] for one in blocks])
+        return 1 - np.concatenate([self.block(int(rng.integers(2**31)), one)[0] for one in blocks])  # type: ignore[no-any-return]
 
 
 def for_each_life(model: Model, target: Target, years: FloatArray, need: Need, n: int) -> EachLife:
-    """The cheapest sampler that is fine enough on a pilot, or the best that ``n`` lives can afford."""
+    """The cheapest sampler that is fine enough on a pilot, or the best that ``n`` lives afford."""
     found, tolerance = search(model, [target], years, {}), SETTINGS.each_life_errors[need]
     settings, names, rng = found.hazard.settings, found.hazard.names, generator(0, 8)
     density = Mixture.standard(len(names))
@@ -107,14 +107,12 @@ def _ever_finer(hazard: Hazard, pilot: Lives, most: int) -> Iterator[Hazard]:
     if not noisy:
         yield hazard
         return
-    if all(
-        isinstance(s, LineSampler) and s.density.is_standard and s.density.dimension == 1
-        for s in noisy.values()
-    ):
+    lines = {g: s for g, s in noisy.items() if isinstance(s, LineSampler) and s.density.is_standard}
+    if sum(s.density.dimension == 1 for s in lines.values()) == len(noisy):
         for size in SETTINGS.gauss_sizes:
             yield hazard.using(
-                {g: dataclasses.replace(s, gauss=True, size=size) for g, s in noisy.items()}
-            )  # type: ignore[call-arg]
+                {g: dataclasses.replace(s, gauss=True, size=size) for g, s in lines.items()}
+            )
     first = hazard = hazard.finer(
         max(SETTINGS.checked_draws // min(s.size for s in noisy.values()), 1)
     )

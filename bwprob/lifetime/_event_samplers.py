@@ -58,7 +58,7 @@ class EventSampler:
         hits = list((z <= 0).reshape(len(z), -1, lives.sharing, len(years)) * 1.0)
         draws = np.empty((len(hits[0]), len(years), 0))
         return Sampled(
-            (z[None] <= 0) * 1.0, nan, draws, np.broadcast_to(years, draws.shape[:2]), hits
+            (z[None] <= 0).astype(float), nan, draws, np.broadcast_to(years, draws.shape[:2]), hits
         )
 
 
@@ -88,7 +88,7 @@ class PointSampler(EventSampler):
         found = margins(scores, given, year)
         hits = [np.broadcast_to(z <= 0, cells.shape) * weights for z in found]
         sums = [np.bincount(cells.ravel(), h.ravel(), 2 * lives.count * len(shares)) for h in hits]
-        p = np.reshape(sums, (len(hits), lives.count, 2, len(shares))).transpose(2, 0, 1, 3)
+        p = np.array(sums, dtype=float).reshape(len(hits), lives.count, 2, -1).transpose(2, 0, 1, 3)
         nan = np.zeros(lives.count)
         for z in (z for z in found if np.isnan(z.min())):
             mass = (np.broadcast_to(np.isnan(z), cells.shape) * weights).sum(axis=2)

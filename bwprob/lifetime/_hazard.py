@@ -53,8 +53,8 @@ class Exposure:
         """The probability of having failed by the end of each year."""
         if self.hazard.shape[2] == 1:
             curve = self.hazard * -np.arange(1.0, self.years + 1)
-            return np.negative(np.expm1(curve, out=curve), out=curve)  # type: ignore[no-any-return]
-        return -np.expm1(-self.hazard.cumsum(axis=2))
+            return np.negative(np.expm1(curve, out=curve), out=curve)
+        return -np.expm1(-self.hazard.cumsum(axis=2))  # type: ignore[no-any-return]
 
     @cached_property
     def failed(self) -> FloatArray:

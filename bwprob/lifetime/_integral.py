@@ -207,12 +207,12 @@ class Means:
     @cached_property
     def correction(self) -> FloatArray:
         """The jackknife's correction of each pf, relative to it."""
-        return np.abs(self["correction"]) / np.maximum(self.pf, TINY)  # type: ignore[no-any-return]
+        return np.abs(self["correction"]) / np.maximum(self.pf, TINY)
 
     @cached_property
     def error(self) -> FloatArray:
         """The whole error of each pf, with what the jackknife may have left of the bias."""
-        return np.hypot(self.spread, SETTINGS.bias_left * self.correction)  # type: ignore[no-any-return]
+        return np.hypot(self.spread, SETTINGS.bias_left * self.correction)
 
     @cached_property
     def event_cov(self) -> FloatArray:

@@ -1,4 +1,4 @@
-"""The years of a life, and its fault tree cut into parts that each belong to one group of events."""
+"""The years of a life, and its fault tree cut into one part for each group of events."""
 
 from __future__ import annotations
 

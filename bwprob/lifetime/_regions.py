@@ -79,7 +79,7 @@ def centred_mixture(centres: FloatArray, weights: FloatArray) -> Mixture | None:
         return None
     kept = centres[order[separated(centres[order], SETTINGS.same_design_point)]]
     shares = np.bincount(nearest_centre(kept, centres), weights, len(kept))
-    return Mixture([Component(centre) for centre in kept], shares)
+    return Mixture([Component(centre) for centre in kept], shares.tolist())
 
 
 def find_regions(
@@ -90,7 +90,8 @@ def find_regions(
     ``hints`` are failing points from a check, with the year as their last column.
     """
     size, model = len(margins.life) + len(margins.event), margins.model
-    regions = Regions(margins, *np.empty((3, 0, size)), np.empty(0))
+    none = np.empty((0, size))
+    regions = Regions(margins, none, none, none, np.empty(0))
     fixed = [{name: np.float64(value) for name, value in design.items()} for design in designs]
     regions.years = _telling_years(margins, fixed[0])
     if hints is not None:

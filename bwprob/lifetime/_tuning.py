@@ -84,7 +84,7 @@ def _first_size(integral: Integral, hazard: Hazard) -> Integral:
 
 
 def tuned(found: Candidates, accuracy: Accuracy, designs: Designs | None = None) -> Means:
-    """The integral that promises the least work, grown until it is accurate or the work is spent."""
+    """The integral that promises the least work, grown to its accuracy or to its limit."""
     designs, best, least = designs or {}, None, math.inf
     for first in found.integrals:
         if best is None or least > max(SETTINGS.worth_a_pilot * first.work, best.integral.work):

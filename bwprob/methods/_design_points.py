@@ -140,7 +140,7 @@ def _distinct(points: FloatArray, ratio: float) -> FloatArray:
     points = by_distance(points)
     squares = length(points) ** 2
     points = points[squares < squares.min(initial=np.inf) - 2 * math.log(ratio)]
-    return points[separated(points, SETTINGS.same_design_point)]
+    return points[separated(points, SETTINGS.same_design_point)]  # type: ignore[no-any-return]
 
 
 def _batch(starts: FloatArray, known: FloatArray, size: int) -> IntArray:
@@ -237,12 +237,12 @@ def _nearest(
     )
     new = ~(converged & (points[:, None] == known).all(axis=2).any(axis=1))
     if not new.any():
-        return points[new]
+        return points[new]  # type: ignore[no-any-return]
     points, converged, starts = points[new], converged[new], starts[new]
     # Step just past the surface. An iteration that stalled may still have come nearer.
     beyond = points[:, None] + unit(points)[:, None] * np.array(SETTINGS.past_surface)[:, None]
     failed = (event(beyond) <= 0) & (length(beyond) < length(starts)[:, None] + tolerance)
-    inside = failed.any(axis=1)
+    inside = np.asarray(failed.any(axis=1))
     points = np.where(
         inside[:, None], beyond[np.arange(len(starts)), failed.argmax(axis=1)], starts
     )
@@ -250,7 +250,7 @@ def _nearest(
         rest = rest[separated(points[rest], SETTINGS.same_design_point)]
         searched = _direct_search(event, points[rest], rng, event.settings)
         return np.concatenate([points[converged & inside], searched])
-    return points
+    return points  # type: ignore[no-any-return]
 
 
 def _direct_search(

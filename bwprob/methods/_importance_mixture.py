@@ -30,7 +30,7 @@ class Component:
         if self.axes is None or self.sds is None:
             return matrix
         extra = (self.axes.T * (self.sds**2 - self.sd**2)) @ self.axes
-        return matrix + (extra + extra.T) / 2  # type: ignore[no-any-return]
+        return matrix + (extra + extra.T) / 2
 
     def projected(self, basis: FloatArray) -> Component:
         """The distribution of the coordinates along the orthonormal columns of ``basis``."""
@@ -80,7 +80,7 @@ class Mixture:
             for k, part in enumerate(components)
             if part.axes is not None and part.sds is not None
         ]
-        self.dimension = self._means.shape[1]
+        self.dimension: int = self._means.shape[1]
         self.is_standard = not (self._means.any() or self._tilted or (self._sd != 1).any())
 
     @classmethod

@@ -60,8 +60,8 @@ def jackknife(values: FloatArray) -> tuple[FloatArray, FloatArray]:
     Notes
     -----
     To second order the bias is g''(p) / 2 times the variance of the estimate, which is twice as
-    large in each half as in their mean. So the correction g((a + b) / 2) - (g(a) + g(b)) / 2 cancels
-    it. What is left shrinks faster than the correction, whose size therefore bounds it.
+    large in each half as in their mean. So the correction g((a + b) / 2) - (g(a) + g(b)) / 2
+    cancels it. What is left shrinks faster than the correction, whose size therefore bounds it.
 
     References
     ----------
@@ -85,4 +85,4 @@ def between_years(p: FloatArray, knots: FloatArray, years: FloatArray) -> FloatA
     right = np.clip(np.searchsorted(knots, years), 1, len(knots) - 1)
     share = (years - knots[right - 1]) / (knots[right] - knots[right - 1])
     index = np.clip(ndtri(np.minimum(p, _BELOW_ONE)), -2 * FARTHEST, None)
-    return ndtr(index[..., right - 1] * (1 - share) + index[..., right] * share)  # type: ignore[no-any-return]
+    return ndtr(index[..., right - 1] * (1 - share) + index[..., right] * share)

@@ -145,7 +145,7 @@ def _by_library(
     def scaled(u: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):
             values = event(np.clip(np.nan_to_num(u), -FARTHEST, FARTHEST)) / scale
-        return sign * np.clip(np.where(np.isnan(values), FARTHEST, values), -1e12, 1e12)
+        return sign * np.clip(np.where(np.isnan(values), FARTHEST, values), -1e12, 1e12)  # type: ignore[no-any-return]
 
     def carried(u: FloatArray) -> FloatArray:
         near, far = scaled(np.stack([u + side * unit(u), u + 2 * side * unit(u)]))
@@ -187,7 +187,7 @@ def _slope(event: Event, u: FloatArray, side: float) -> FloatArray:
         return 0 * u
     ahead, behind = values[: len(u)] - values[-1], values[-1] - values[len(u) : -1]
     kinked = length(ahead - behind) >= SETTINGS.kink * length(ahead + behind)
-    return (ahead + behind) * (not kinked)
+    return (ahead + behind) * (not kinked)  # type: ignore[no-any-return]
 
 
 def _is_smooth(event: Event, u: FloatArray) -> bool:

@@ -8,7 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from bwprob.core import SEED, FloatArray, StudyError, checked_count, checked_seed, generator, unique
+from bwprob.core import (
+    SEED,
+    FloatArray,
+    Notice,
+    StudyError,
+    checked_count,
+    checked_seed,
+    generator,
+    unique,
+)
 from bwprob.model import Model
 from bwprob.sensitivity._morris_result import MorrisResult
 from bwprob.sensitivity._output import Of, Output, constant_warning, is_constant, output_of
@@ -65,7 +74,7 @@ def morris(
         sigma=effects["sigma"],
         n=n,
         evaluations=len(y),
-        warnings=unique(output.notes(), notes),
+        warnings=unique(output.notes(), (Notice(text, "accuracy") for text in notes)),
     )
 
 

@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from bwprob.core import FloatArray, ModelError, StudyError, suggestion
+from bwprob.core import FloatArray, ModelError, Notice, StudyError, suggestion
 from bwprob.lifetime import sensitivity_output
 from bwprob.model import Model, Pass, Problem, Target, one_draw
 
@@ -37,7 +37,7 @@ class Output:
     inputs: tuple[str, ...]  # the labels of all the inputs, read or not
     columns: dict[str, list[int]]  # those that are read, and their columns
     evaluate: Callable[[FloatArray], FloatArray]
-    notes: Callable[[], Sequence[str]]  # to be asked after the evaluations, which may add some
+    notes: Callable[[], Sequence[Notice]]  # to be asked after the evaluations, which may add some
     problem: Problem | None = None  # None for an output of a whole life
 
     @property
@@ -152,14 +152,15 @@ def _inputs(
     return tuple(columns), {label: group for label, group in columns.items() if group}
 
 
-def _value_notes(model: Model, target: Target) -> tuple[str, ...]:
+def _value_notes(model: Model, target: Target) -> tuple[Notice, ...]:
     notes = model.warnings(target)
     if len(leaves := model.leaves(target)) > 1:
-        notes += (
+        text = (
             f"{model.name_of(target)!r} joins several limit states, each divided by its typical "
             "size, and the indices depend on that levelling. Name one limit state, such as "
-            f'{leaves[0]!r}, or use of="lifetime".',
+            f'{leaves[0]!r}, or use of="lifetime".'
         )
+        notes += (Notice(text, "assumption"),)
     return notes
 
 

@@ -8,7 +8,16 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from bwprob.core import SEED, FloatArray, StudyError, checked_count, checked_seed, generator, unique
+from bwprob.core import (
+    SEED,
+    FloatArray,
+    Notice,
+    StudyError,
+    checked_count,
+    checked_seed,
+    generator,
+    unique,
+)
 from bwprob.methods import normal_nets
 from bwprob.model import Model
 from bwprob.sensitivity._estimators import BLOCKS, Indices, Sample
@@ -100,7 +109,7 @@ def sobol(
         convergence=_convergence(output, steps),
         n=n,
         evaluations=y.size,
-        warnings=unique(output.notes(), notes),
+        warnings=unique(output.notes(), (Notice(text, "accuracy") for text in notes)),
     )
 
 
