@@ -22,8 +22,10 @@ if TYPE_CHECKING:
         GEV,
         GPD,
         ClaytonCopula,
+        Discrete,
         Exponential,
         FrankCopula,
+        Frechet,
         Gumbel,
         GumbelCopula,
         LogNormal,
@@ -60,8 +62,9 @@ _HOMES = {
     "core": "ModelError Notice RecordError ResultWarning StudyError",
     "design._rank": "rank",
     "distributions._copulas": "ClaytonCopula FrankCopula GumbelCopula NormalCopula StudentCopula",
+    "distributions._discrete": "Discrete",
     "distributions._marginals": (
-        "GEV GPD Exponential Gumbel LogNormal Normal Rayleigh Triangular Uniform Weibull"
+        "GEV GPD Exponential Frechet Gumbel LogNormal Normal Rayleigh Triangular Uniform Weibull"
     ),
     "study._compare": "compare",
     "records": "read_record read_sea_level_rise",
@@ -83,9 +86,11 @@ __all__ = [
     "ClaytonCopula",
     "Constant",
     "Costs",
+    "Discrete",
     "Events",
     "Exponential",
     "FrankCopula",
+    "Frechet",
     "Gumbel",
     "GumbelCopula",
     "Input",

@@ -52,6 +52,11 @@ def _value(node: ast.expr) -> Any:
         case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
             if isinstance(number := _value(node.operand), int | float):
                 return -number if isinstance(node.op, ast.USub) else number
+        case ast.Dict() if all(node.keys):
+            keys = [_value(key) for key in node.keys if key]
+            if len(set(keys)) < len(keys):
+                raise StudyError("a value is written twice. Add up its probabilities.")
+            return dict(zip(keys, map(_value, node.values), strict=True))
         case ast.Call() if all(keyword.arg for keyword in node.keywords):
             laws = _constructors()
             if (name := ast.unparse(node.func).removeprefix("bw.")) not in laws:
@@ -69,7 +74,7 @@ def _constructors() -> dict[str, Any]:
         for name, law in public.items()
         if isinstance(law, type) and Distribution in law.__mro__[1:] and name[0] != "_"
     }
-    return laws | {"Gumbel.from_moments": bwprob.Gumbel.from_moments}
+    return laws | {"Gumbel.from_moments": bwprob.Gumbel.from_moments, "LogNormal.from_log": bwprob.LogNormal.from_log}
 
 
 def _unreadable() -> StudyError:

@@ -17,6 +17,7 @@ from bwprob.distributions import (
     Copula,
     Distribution,
     Exponential,
+    Frechet,
     Gumbel,
     LogNormal,
     Normal,
@@ -51,6 +52,7 @@ _DISTRIBUTIONS: dict[str, type[Any]] = {
     "weibull": Weibull,
     "lognormal": ShiftedLogNormal,
     "rayleigh": Rayleigh,
+    "normal": Normal,
 }
 
 
@@ -62,7 +64,7 @@ def distribution_of(
     if family.name == "lognormal" and loc == 0 and numeric:
         mean, sd, _ = family.moments(np.asarray(shape, dtype=float))
         distribution = LogNormal(float(scale) * float(mean), float(scale) * float(sd), unit=unit)
-    elif family.name in ("gumbel", "rayleigh"):
+    elif family.name in ("gumbel", "rayleigh", "normal"):
         distribution = _DISTRIBUTIONS[family.name](loc, scale, unit=unit)
     else:
         distribution = _DISTRIBUTIONS[family.name](loc, scale, shape, unit=unit)
@@ -84,12 +86,17 @@ def parameters_of(distribution: object) -> tuple[Family, float, float, float]:
             return FAMILIES["gumbel"], *distribution._loc_scale(p), 0.0
         if isinstance(distribution, Exponential):
             return FAMILIES["exponential"], p["loc"], 1 / p["rate"], 0.0
+        if isinstance(distribution, Normal):
+            return FAMILIES["normal"], p["mean"], float(distribution._sd(p)), 0.0
+        if isinstance(distribution, Frechet):
+            return FAMILIES["gev"], p["loc"] + p["scale"], p["scale"] / p["shape"], 1 / p["shape"]
         for name, kind in _DISTRIBUTIONS.items():
             if type(distribution) is kind:
                 return FAMILIES[name], p["loc"], p["scale"], p.get("shape", 2.0)
     raise RecordError(
-        "This needs a GEV, GPD, Gumbel, exponential, Weibull, lognormal or Rayleigh distribution "
-        f"with numbers as parameters and no truncation, not {distribution!r}."
+        "This needs a GEV, GPD, Gumbel, Frechet, exponential, Weibull, normal, lognormal or "
+        "Rayleigh distribution with numbers as parameters and no truncation, "
+        f"not {distribution!r}."
     )
 
 

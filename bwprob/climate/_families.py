@@ -214,6 +214,30 @@ class _LogNormal(Family):
         return mean, mean * cov, cov * (3 + cov**2)
 
 
+class _Normal(Family):
+    """The loc is the mean, and the scale the standard deviation."""
+
+    bounded_below = False
+    positive_shape = False
+    plain_shape = 0.0
+    shape_range = (-1.0, 1.0)
+
+    def exceeded(self, p: FloatArray, shape: FloatArray) -> FloatArray:
+        return np.asarray(np.zeros_like(shape) - special.ndtri(p))
+
+    def survival(self, z: FloatArray, shape: FloatArray) -> FloatArray:
+        return np.asarray(special.ndtr(-z))
+
+    def log_density(self, z: FloatArray, shape: FloatArray) -> Triple:
+        return -(z * z + np.log(2 * np.pi)) / 2, -z, np.zeros_like(z)
+
+    def lmoments(self, shape: FloatArray) -> Triple:
+        return np.zeros_like(shape), np.full_like(shape, np.pi**-0.5), np.zeros_like(shape)
+
+    def moments(self, shape: FloatArray) -> Triple:
+        return np.zeros_like(shape), np.ones_like(shape), np.zeros_like(shape)
+
+
 FAMILIES: dict[str, Family] = {
     family.name: family
     for family in (
@@ -224,6 +248,7 @@ FAMILIES: dict[str, Family] = {
         _Weibull("weibull", "Weibull"),
         _LogNormal("lognormal", "lognormal"),
         _Rayleigh("rayleigh", "Rayleigh", held_shape=2.0),
+        _Normal("normal", "normal", held_shape=0.0),
     )
 }
 

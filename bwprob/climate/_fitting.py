@@ -42,8 +42,8 @@ def fit(
         The extremes, or a table from ``storms`` or ``annual_maxima``. NaN is left out, with a
         warning.
     family : str, default "gev"
-        "gev", "gpd", "gumbel", "exponential", "weibull", "lognormal" or "rayleigh". A positive GEV
-        or GPD shape is a heavy tail.
+        "gev", "gpd", "gumbel", "exponential", "weibull", "lognormal", "rayleigh" or "normal". A
+        positive GEV or GPD shape is a heavy tail.
     method : {"mle", "lmoments", "moments", "goda"}, default "mle"
         Maximum likelihood, L-moments, ordinary moments, or Goda's least squares.
     per_year : float, default 1

@@ -9,11 +9,13 @@ from bwprob.distributions._copulas import (
     NormalCopula as NormalCopula,
     StudentCopula as StudentCopula,
 )
+from bwprob.distributions._discrete import Discrete as Discrete
 from bwprob.distributions._foreign import Foreign as Foreign
 from bwprob.distributions._marginals import (
     GEV as GEV,
     GPD as GPD,
     Exponential as Exponential,
+    Frechet as Frechet,
     Gumbel as Gumbel,
     LogNormal as LogNormal,
     Normal as Normal,

@@ -97,10 +97,40 @@ class LogNormal(_ByMoments):
     0.8
     """
 
-    _positive = ("mean", "sd", "cov")
+    _positive = ("mean", "sd", "cov", "sigma")
 
-    def _of_logarithm(self, p: Mapping[str, Any]) -> tuple[Any, Any]:
-        variance = np.log1p((self._sd(p) / p["mean"]) ** 2)
+    @classmethod
+    def from_log(cls, mu: Parameter, sigma: Parameter, **options: Unpack[Options]) -> LogNormal:
+        """The lognormal distribution whose natural logarithm has this mean and standard deviation.
+
+        Parameters
+        ----------
+        mu, sigma : float or str
+            The moments of ln X before any truncation, or the names of quantities that hold them.
+        **options
+            ``low`` and ``high`` truncate the distribution. ``unit`` and ``label`` are shown in
+            reports.
+
+        Returns
+        -------
+        LogNormal
+            The distribution, whose median is exp(mu).
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> round(bw.LogNormal.from_log(0, 0.5).mean, 4)  # exp(mu + sigma^2 / 2)
+        1.1331
+        """
+        distribution = cls.__new__(cls)
+        Distribution.__init__(distribution, {"mu": mu, "sigma": sigma}, options)
+        return distribution
+
+    @classmethod
+    def _of_logarithm(cls, p: Mapping[str, Any]) -> tuple[Any, Any]:
+        if "mu" in p:
+            return p["mu"], p["sigma"]
+        variance = np.log1p((cls._sd(p) / p["mean"]) ** 2)
         return np.log(p["mean"]) - variance / 2, np.sqrt(variance)
 
     def _forward(self, t: Any, p: Mapping[str, Any]) -> Any:
@@ -110,6 +140,9 @@ class LogNormal(_ByMoments):
     def _backward(self, x: Any, p: Mapping[str, Any]) -> Any:
         mu, sigma = self._of_logarithm(p)
         return (np.log(np.maximum(x, 0)) - mu) / sigma
+
+    def __repr__(self) -> str:
+        return super().__repr__().replace("LogNormal(mu=", "LogNormal.from_log(mu=")
 
 
 class Uniform(Distribution):
@@ -366,6 +399,44 @@ class Weibull(WithShape):
 
     def _backward(self, x: Any, p: Mapping[str, Any]) -> Any:
         return np.maximum((x - p["loc"]) / p["scale"], 0) ** p["shape"]
+
+
+class Frechet(WithShape):
+    """The Frechet distribution of maxima: P(X <= x) = exp(-((x - loc) / scale)^-shape).
+
+    It is the GEV distribution with the parameters loc + scale, scale / shape and 1 / shape.
+
+    Parameters
+    ----------
+    loc : float or str
+        The lower end. Any parameter may be the name of another quantity of the study.
+    scale : float or str
+        The excess over ``loc`` that is not exceeded with probability 1 / e, above zero.
+    shape : float or str
+        The exponent, above zero. A smaller one has a heavier tail: the mean is infinite up to 1,
+        and the standard deviation up to 2.
+    **options
+        ``low`` and ``high`` truncate the distribution. ``unit`` and ``label`` are shown in reports.
+
+    Examples
+    --------
+    >>> import bwprob as bw
+    >>> print(bw.Frechet(0, 3, 5).quantile(0.99).round(3))
+    7.528
+    """
+
+    _variate = LOWER
+    _positive = ("scale", "shape")
+
+    def _has_moment(self, order: int) -> bool:
+        shape = self._parameters["shape"]
+        return isinstance(shape, str) or shape > order
+
+    def _forward(self, t: Any, p: Mapping[str, Any]) -> Any:
+        return t ** (-1 / p["shape"]) * p["scale"] + p["loc"]
+
+    def _backward(self, x: Any, p: Mapping[str, Any]) -> Any:
+        return np.maximum((x - p["loc"]) / p["scale"], 0) ** -p["shape"]
 
 
 class _Generalised(WithShape):

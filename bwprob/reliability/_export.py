@@ -14,9 +14,11 @@ from bwprob.core import FloatArray
 from bwprob.distributions import (
     GEV,
     GPD,
+    Discrete,
     Distribution,
     Exponential,
     Foreign,
+    Frechet,
     Gumbel,
     LogNormal,
     Normal,
@@ -87,6 +89,10 @@ def _marginal(law: Distribution, read: Reader) -> Any:
             return law.law
         frozen = hasattr(law.law, "dist") and hasattr(law.law, "pdf")
         return ot.Distribution(ot.SciPyDistribution(law.law)) if frozen else None
+    if isinstance(law, Discrete):
+        # OpenTURNS renamed this class in version 1.27.
+        finite_discrete = getattr(ot, "FiniteDiscreteDistribution", None) or ot.UserDefined
+        return finite_discrete(ot.Sample(law._outcomes[:, None]), law._weights)
     if (make := _MARGINALS.get(type(law))) is None:
         return None
     marginal = make({key: float(value) for key, value in law._resolved(read).items()})
@@ -103,13 +109,14 @@ def _sd(p: Mapping[str, float]) -> float:
 
 _MARGINALS: dict[type, Callable[[Mapping[str, float]], Any]] = {
     Normal: lambda p: ot.Normal(p["mean"], _sd(p)),
-    LogNormal: lambda p: ot.LogNormalMuSigma(p["mean"], _sd(p)).getDistribution(),
+    LogNormal: lambda p: ot.LogNormal(*map(float, LogNormal._of_logarithm(p))),
     Uniform: lambda p: ot.Uniform(*p.values()),
     Triangular: lambda p: ot.Triangular(*p.values()),
     Exponential: lambda p: ot.Exponential(p["rate"], p["loc"]),
     Rayleigh: lambda p: ot.Rayleigh(p["scale"], p["loc"]),
     Gumbel: lambda p: ot.Gumbel(*reversed(Gumbel._loc_scale(p))),
     Weibull: lambda p: ot.WeibullMin(p["scale"], p["shape"], p["loc"]),
+    Frechet: lambda p: ot.Frechet(p["scale"], p["shape"], p["loc"]),
     GEV: lambda p: ot.GeneralizedExtremeValue(p["loc"], p["scale"], p["shape"]),
     GPD: lambda p: ot.GeneralizedPareto(p["scale"], p["shape"], p["loc"]),
 }

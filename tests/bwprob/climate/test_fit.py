@@ -24,6 +24,7 @@ LAWS = [
     ("lognormal", 3, stats.lognorm(0.6, 3, 0.5), {"floc": 3}),
     ("rayleigh", None, stats.rayleigh(3, 0.5), {}),
     ("rayleigh", 3, stats.rayleigh(3, 0.5), {"floc": 3}),
+    ("normal", None, stats.norm(3, 0.5), {}),
 ]
 ACES = [9.32, 8.11, 7.19, 7.06, 6.37, 6.15, 6.03, 5.72, 4.92, 4.9, 4.78, 4.67, 4.64, 4.19, 3.06]
 
