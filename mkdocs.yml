@@ -28,6 +28,10 @@ nav:
       - extending.md
       - records.md
       - climate.md
+      - transfer.md
+      - contours.md
+      - projections.md
+      - calibration.md
   - Analyse:
       - lifetime.md
       - methods.md

@@ -16,6 +16,7 @@ if os.path.isfile(os.path.join(_root, "pyproject.toml")):  # noqa: PTH113, PTH11
 
 if TYPE_CHECKING:
     from bwprob import climate, models, studies, targets
+    from bwprob.calibration import Calibration, calibrate
     from bwprob.core import ModelError, Notice, RecordError, ResultWarning, StudyError
     from bwprob.design import rank
     from bwprob.distributions import (
@@ -59,6 +60,7 @@ if TYPE_CHECKING:
     from bwprob.study._study import Study
 
 _HOMES = {
+    "calibration": "Calibration calibrate",
     "core": "ModelError Notice RecordError ResultWarning StudyError",
     "design._rank": "rank",
     "distributions._copulas": "ClaytonCopula FrankCopula GumbelCopula NormalCopula StudentCopula",
@@ -82,6 +84,7 @@ _HOMES = {
 __all__ = [
     "GEV",
     "GPD",
+    "Calibration",
     "Case",
     "ClaytonCopula",
     "Constant",
@@ -115,6 +118,7 @@ __all__ = [
     "Weibull",
     "all_of",
     "any_of",
+    "calibrate",
     "climate",
     "compare",
     "derived",

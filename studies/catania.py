@@ -57,16 +57,17 @@ class _Site(bw.Study):
     @bw.derived(unit="s", label="mean period")
     def Tm(self, x: bw.Values) -> Real:
         Tm: Real = x.b_T * np.pi / np.sqrt(4 * G) * np.sqrt(x.H0_storm)
+        Tm = Tm * x.Tm_change if "Tm_change" in x else Tm  # in a window of a projection
         return Tm * x.f_Tm if self.scatter else Tm
 
     @bw.derived(unit="h", label="duration of the storm")
     def hours(self, x: bw.Values) -> Real:
-        hours = x.b_d * x.H0_storm
+        hours = x.b_d * x.H0_storm * (x.duration_change if "duration_change" in x else 1.0)
         return hours * x.f_hours if self.scatter else hours
 
     @bw.derived(unit="m", label="storm surge")
     def surge(self, x: bw.Values) -> Real:
-        surge = x.b_s * x.H0_storm
+        surge = x.b_s * x.H0_storm + (x.surge_change if "surge_change" in x else 0.0)
         return surge * x.f_surge if self.scatter else surge
 
     @bw.derived(unit="-", label="number of waves")
@@ -198,7 +199,8 @@ def scenario(study: S, name: str, factors: ChangeFactors | None = None) -> dict[
         The scenario.
     factors : ChangeFactors, optional
         The future storms, from ``bw.climate.factors_of_change(study.storms, ..., name="H0")``. The
-        windows are then those of the factors that lie within the scenario's years. The paper prints
+        windows are then those of the factors that lie within the scenario's years, and each has
+        its own period, duration and surge, as far as the projection shows them. The paper prints
         no future storms, so by default they stay today's, and only the sea rises.
 
     Returns

@@ -74,7 +74,10 @@ def _constructors() -> dict[str, Any]:
         for name, law in public.items()
         if isinstance(law, type) and Distribution in law.__mro__[1:] and name[0] != "_"
     }
-    return laws | {"Gumbel.from_moments": bwprob.Gumbel.from_moments, "LogNormal.from_log": bwprob.LogNormal.from_log}
+    return laws | {
+        "Gumbel.from_moments": bwprob.Gumbel.from_moments,
+        "LogNormal.from_log": bwprob.LogNormal.from_log,
+    }
 
 
 def _unreadable() -> StudyError:

@@ -1,5 +1,6 @@
 """From a record to a storm climate, today's and the future's."""
 
+from bwprob.climate._bias import bias_correct
 from bwprob.climate._change import ChangeFactors, factors_of_change
 from bwprob.climate._copula_fit import CopulaFit, fit_copula
 from bwprob.climate._fit import Fit
@@ -9,6 +10,8 @@ from bwprob.climate._peaks import annual_maxima, highest_near, storms
 from bwprob.climate._sample import UNITS as UNITS
 from bwprob.climate._storm_fit import StormFit, fit_storms
 from bwprob.climate._transfer import transfer
+from bwprob.climate._transfer_fit import fit_transfer
+from bwprob.climate._transfer_result import TransferFit
 from bwprob.climate._trend import TrendFit, fit_trend
 from bwprob.climate._windows import WindowFits, fit_windows
 
@@ -18,14 +21,17 @@ __all__ = [
     "Fit",
     "GodaFits",
     "StormFit",
+    "TransferFit",
     "TrendFit",
     "WindowFits",
     "annual_maxima",
+    "bias_correct",
     "factors_of_change",
     "fit",
     "fit_copula",
     "fit_goda",
     "fit_storms",
+    "fit_transfer",
     "fit_trend",
     "fit_windows",
     "highest_near",

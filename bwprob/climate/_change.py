@@ -5,7 +5,7 @@ The method is that of Stagnitti et al. (2022), section 2.1.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,7 @@ from bwprob.climate._estimators import match, sample_moments
 from bwprob.climate._families import Family
 from bwprob.climate._peaks import Observed, observe
 from bwprob.climate._record import HOUR, YEAR, Record, Span, notices_of, number, seconds, whole
+from bwprob.climate._refit import Change, ModelStorms, changes, with_changes
 from bwprob.climate._sample import check_fittable
 from bwprob.climate._storm_fit import StormFit
 from bwprob.core import (
@@ -56,6 +57,10 @@ class ChangeFactors(Result):
         run, indexed by the window's last year.
     parameters : DataFrame
         The future distribution, rate and 100-year level of each window.
+    relations : DataFrame
+        How each window changes the periods and durations (a ratio) and the surge (a difference in
+        metres), in a storm as high as the control run's mean peak. It has no columns with
+        ``refit=False``.
     notes : tuple of str
         What was decided in making the climate.
 
@@ -79,7 +84,10 @@ class ChangeFactors(Result):
     width: int
     factors: pd.DataFrame
     parameters: pd.DataFrame
+    relations: pd.DataFrame
     notes: tuple[str, ...] = ()
+    _changes: Mapping[int, Mapping[str, Change]]
+    _followers: tuple[str, ...]  # the periods that are a fixed multiple of another
     _present: Events
     _family: Family
     _today: float  # the observed 100-year level
@@ -95,8 +103,15 @@ class ChangeFactors(Result):
             changed = self._present.replace(
                 per_year=row["per_year"], poisson=True, **{self.name: distribution}
             )
+            changed = with_changes(changed, self._changes[last], self._followers)
             found[f"{last - self.width + 1}-{last}"] = changed._from_fit(self)
         return found
+
+    @property
+    def worst(self) -> str:
+        """The name of the window with the highest 100-year level."""
+        last = int(self.parameters.index[self.parameters["level_100"].argmax()])
+        return f"{last - self.width + 1}-{last}"
 
     def to_frame(self) -> pd.DataFrame:
         return self.factors.add_suffix("_factor").join(self.parameters)
@@ -126,15 +141,32 @@ class ChangeFactors(Result):
         levels = self.parameters["level_100"]
         return (
             f"100-year {self.name} from {levels.min():.3g} to {levels.max():.3g} in {len(levels)} "
-            f"windows of {self.width} years; observed {self._today:.3g}"
+            f"windows of {self.width} years; observed {self._today:.3g}; worst in {self.worst}"
         )
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         rows = np.unique(np.linspace(0, len(self.factors) - 1, 15).round().astype(int))
-        return {f"Factors of change of {self.name}, by window": self.to_frame().iloc[rows]}
+        return {
+            f"Factors of change of {self.name}, by window": self.to_frame().iloc[rows],
+            "Change at one wave height (a ratio; for the surge, metres)": self.relations.iloc[rows],
+        }
 
     def _figures(self) -> dict[str, Callable[[Axes], object]]:
-        return {f"The 100-year {self.name} with the factors of change": self.plot}
+        figures: dict[str, Callable[[Axes], object]] = {
+            f"The 100-year {self.name} with the factors of change": self.plot
+        }
+        if self.relations.columns.difference(["surge"]).size:
+            figures["Periods and durations at one wave height"] = self._plot_relations
+        return figures
+
+    def _plot_relations(self, ax: Axes) -> None:
+        ax = axes(ax)
+        for name, ratios in self.relations.drop(columns="surge", errors="ignore").items():
+            ax.plot(ratios, marker="o", markersize=3, label=str(name))
+        ax.set(
+            xlabel=f"last year of the {self.width}-year window", ylabel="future over control run"
+        )
+        ax.legend(frameon=False, loc="best")
 
 
 def factors_of_change(
@@ -149,6 +181,7 @@ def factors_of_change(
     separation: Span | None = None,
     skewness: bool = True,
     name: str | None = None,
+    refit: bool = True,
 ) -> ChangeFactors:
     """Future storms from observed ones, by the change that a climate model shows.
 
@@ -178,6 +211,10 @@ def factors_of_change(
         With False the distribution keeps its shape. The skewness is the noisiest factor.
     name : str, optional
         The variable of plain events that is the peak. By default it is ``column``.
+    refit : bool, default True
+        Whether the periods, duration and surge change too, as far as both runs have them. Their
+        regressions on the peak are fitted in each window, and the change from the control run's is
+        applied to the observed ones. With False they follow the peak as they do today.
 
     Returns
     -------
@@ -247,16 +284,40 @@ def factors_of_change(
                 "input",
             )
         )
+    changed: dict[int, dict[str, Change]] = {last: {} for last in windows}
+    if refit:
+        before = ModelStorms.of(control, past, rule).regressions()
+        after = ModelStorms.of(projection, future, rule)
+        changed = {k: changes(name, before, after.regressions(k - width + 1, k)) for k in windows}
+    rows = [{key: float(c.at(base[0])) for key, c in found.items()} for found in changed.values()]
+    relations = pd.DataFrame(rows, index=factors.index).rename_axis("year")
+    if gaps := list(relations.columns[relations.isna().any()]):
+        doubts.append(
+            Notice(
+                f"Some windows have too few storms to refit {', '.join(gaps)}, and keep today's. "
+                "Use longer windows or a lower threshold.",
+                "assumption",
+            )
+        )
     doubts += [*past.warnings, *future.warnings]
     announce(doubts)
     inherited = [text for run in (control, projection) for text in notices_of(run)]
     note = f"Only {name} and the rate change; other variables follow {name} as they do today."
+    if refitted := ", ".join(relations.columns):
+        note = (
+            f"Besides {name} and the rate, the model changes {refitted} at a given {name}. Any "
+            "other period changes as the model's does, and other variables follow as they do "
+            "today. A rise of the mean sea level is not included."
+        )
     return ChangeFactors(
         name=name,
         family=family.name,
         width=width,
         factors=factors.rename_axis("year"),
         parameters=parameters.rename_axis("year"),
+        relations=relations,
+        _changes=changed,
+        _followers=tuple(fit._companions.ratios) if fit else (),
         notes=(*getattr(present._fit, "notes", ()), note),
         warnings=unique(getattr(present._fit, "warnings", ()), inherited, doubts),
         _present=present,

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bwprob.climate import _copula_families as families, _plots
+from bwprob.climate._contour import conditional, contour
 from bwprob.climate._declare import declared
 from bwprob.climate._fit import Fit
 from bwprob.climate._record import number, pairing_warnings
@@ -84,6 +85,8 @@ class CopulaFit(Result):
     True
     >>> list(joint.to_events().variables)
     ['Hs', 'surge']
+    >>> print(joint.contour(100)["Hs"].max().round(1))
+    6.1
     """
 
     names: tuple[str, str]
@@ -129,6 +132,37 @@ class CopulaFit(Result):
             both = max(self._family.both_exceed(p, q, float(self.parameters.iloc[0])), 0)
         rate = self.per_year * (both if kind == "and" else p + q - both)
         return 1 / rate if rate > 0 else math.inf
+
+    def contour(self, years: float, other: str | None = None) -> pd.DataFrame:
+        """The environmental contour by inverse FORM. This needs a fit with ``margins``.
+
+        Parameters
+        ----------
+        years : float
+            The return period.
+        other : str, optional
+            The variable that is taken as conditional on the leading one. By default it is the
+            second. Except with a normal copula, the choice changes the contour a little.
+
+        Returns
+        -------
+        DataFrame
+            The two variables at 361 points, of which the last repeats the first. Its ``plot()``
+            draws the curve over the pairs, and ``plot(ax=ax)`` adds it to another.
+        """
+        if self._margins is None:
+            raise RecordError(
+                "A contour needs the distribution of each variable: pass margins=(fit, fit) to "
+                "fit_copula."
+            )
+        if other is not None and other not in self.names:
+            raise RecordError(f"The copula has no {other!r}. {suggestion(other, self.names)}")
+        i, j = (1, 0) if other == self.names[0] else (0, 1)
+        names = self.names[i], self.names[j]
+        second = conditional(self._margins[j], self._joining(*names))
+        return contour(
+            years, self.per_year, names, self._margins[i], second, self._pairs[:, [i, j]]
+        )
 
     def to_events(self) -> Events:
         """The two variables as the events of a study. This needs a fit with ``margins``.

@@ -12,6 +12,7 @@ import pandas as pd
 
 from bwprob.climate import _plots
 from bwprob.climate._companions import Companions, companions, is_wave_height
+from bwprob.climate._contour import StormContours
 from bwprob.climate._copula_fit import CopulaFit, copula_fit
 from bwprob.climate._declare import declared
 from bwprob.climate._families import family_named
@@ -50,7 +51,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class StormFit(Fit):
+class StormFit(Fit, StormContours):
     """A storm climate: the fit of the peaks, and the ``events`` for a study.
 
     ``bw.climate.fit_storms`` makes one.

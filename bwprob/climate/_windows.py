@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -67,6 +67,8 @@ class WindowFits(Result):
     {'level': 5.8, 'low': 5.6, 'high': 6.2}
     >>> list(windows.to_events(start=2030).variables)
     ['Hs']
+    >>> round(windows.worst().return_level(100), 1)
+    6.0
     """
 
     name: str
@@ -109,6 +111,32 @@ class WindowFits(Result):
             rows.append(np.concatenate([fit._model.levels(p), *ends]))
         return pd.DataFrame(rows, index=self.parameters.index, columns=["level", "low", "high"])
 
+    def worst(self, years: float = 100) -> Fit:
+        """The fit of the window with the highest return level.
+
+        The highest of many noisy windows overstates the true worst, which errs on the safe side.
+
+        Parameters
+        ----------
+        years : float, default 100
+            The return period by which the windows are compared.
+
+        Returns
+        -------
+        Fit
+            That window's fit. Its ``notes`` name the years, and its ``to_events()`` holds that
+            climate through a whole life.
+        """
+        period = number(years, "years")
+        levels = {k: fit._model.levels(fit._exceedance(period))[0] for k, fit in self._fits.items()}
+        last = max(levels, key=levels.__getitem__)
+        note = (
+            f"This is the window {last - self.width + 1}-{last}, which has the highest "
+            f"{period:g}-year level of {len(levels)} windows."
+        )
+        fit = self._fits[last]
+        return replace(fit, notes=(*fit.notes, note), warnings=unique(self.warnings, fit.warnings))
+
     def to_events(
         self, name: str | None = None, *, start: int, add_to: Events | None = None
     ) -> Events:
@@ -142,7 +170,9 @@ class WindowFits(Result):
         given, values = {}, []
         for key, column in zip(NAMES, estimates.T, strict=True):
             if np.ptp(column) > 0:
-                given[f"{name}_{key}"] = _by_year(name, key, years, column, start)
+                given[f"{name}_{key}"] = derived(
+                    _ByYear(name, years, column, start), label=f"{key} of {name} in the year"
+                )
             values.append(f"{name}_{key}" if np.ptp(column) > 0 else float(column[0]))
         distribution = distribution_of(family_named(self.family), *values, unit=fits[0].unit)
         return joined(add_to, declared(self, 1, {name: distribution}, given))
@@ -193,17 +223,25 @@ class WindowFits(Result):
         return {f"The 100-year {self.name} in moving windows": self.plot}
 
 
-def _by_year(name: str, key: str, years: FloatArray, values: FloatArray, start: float) -> Any:
-    text = (
-        f"The windows of {name} end in {years[-1]:.0f}, year {years[-1] - start + 1:.0f} of the "
-        "study. Any later year keeps that climate."
-    )
+@dataclass(frozen=True, eq=False)
+class _ByYear:
+    """A parameter of the window that ends in the study's year."""
 
-    def parameter(self: Any, x: Any) -> Any:
-        remark(text, "assumption")
-        return np.interp(x.year + (start - 1), years, values)
+    __name__ = "parameter"
 
-    return derived(parameter, label=f"{key} of {name} in the year")
+    name: str
+    years: FloatArray
+    values: FloatArray
+    start: float
+
+    def __call__(self, study: object, x: Any) -> Any:
+        last = self.years[-1]
+        remark(
+            f"The windows of {self.name} end in {last:.0f}, year {last - self.start + 1:.0f} of "
+            "the study. Any later year keeps that climate.",
+            "assumption",
+        )
+        return np.interp(x.year + (self.start - 1), self.years, self.values)
 
 
 def fit_windows(

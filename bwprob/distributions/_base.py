@@ -49,6 +49,7 @@ class Distribution(ABC):
     _positive: ClassVar[tuple[str, ...]] = ()
     # Notices that the results on this variable carry, each unless the study gives that quantity.
     _unless_given: tuple[tuple[str, Notice], ...] = ()
+    _fit: Any = None  # the result that it came from, which a report shows
 
     def __init__(self, parameters: Mapping[str, object], options: Mapping[str, Any]) -> None:
         kind = type(self).__name__
@@ -271,6 +272,13 @@ class Distribution(ABC):
     def _noting(self, unless_given: Mapping[str, Notice]) -> Self:
         other = copy.copy(self)
         other._unless_given = tuple(unless_given.items())
+        return other
+
+    def _from_fit(self, fit: Any) -> Self:
+        """Remember the fit: reports show it, and results repeat its warnings."""
+        other = copy.copy(self)
+        other._fit = fit
+        other._unless_given = tuple(("", notice) for notice in fit.warnings)  # none is named ""
         return other
 
     def _no_arithmetic(self, other: object = None) -> NoReturn:

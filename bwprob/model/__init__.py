@@ -14,6 +14,7 @@ from bwprob.model._declarations import (
     any_of as any_of,
     derived as derived,
     limit_state as limit_state,
+    rename_in as rename_in,
     state as state,
 )
 from bwprob.model._events import Events as Events

@@ -21,6 +21,7 @@ from bwprob.report._analyses import Analyses
 from bwprob.report._answer import answer
 from bwprob.report._comparison import add_comparison
 from bwprob.report._document import Block, Report, Text
+from bwprob.report._fits import fits_blocks
 from bwprob.report._own import add_sections, check_sections
 from bwprob.report._repeats import say_once
 from bwprob.report._sections import LifetimeMethod, ReportContext, sections_of
@@ -84,6 +85,7 @@ def _study_report(
     context = ReportContext(found.years, seed, _options(runner), found.results, method)
     add_sections(report, study, context, found.results)
     report.add("Climate", _climate(report, study))
+    report.add("Transfers and calibrations", fits_blocks(report, model))
     blocks: list[Block] = []
     with report.attempt("The list of formulas", blocks):
         report.data["formulas"] = _inputs.formulas(model)
