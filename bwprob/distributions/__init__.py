@@ -34,7 +34,6 @@ from bwprob.distributions._parameters import (
     resolve as resolve,
 )
 from bwprob.distributions._student import LogStudent as LogStudent, Student as Student
-from bwprob.distributions._variates import mass_between as mass_between
 
 # These names are offered to the other folders. None is promised to users.
 __all__: list[str] = []
