@@ -56,6 +56,7 @@ if TYPE_CHECKING:
     from bwprob.records import read_record, read_sea_level_rise
     from bwprob.report import ReportContext, section
     from bwprob.study._case import Case
+    from bwprob.study._climates import ClimateComparison, compare_climates
     from bwprob.study._compare import compare
     from bwprob.study._study import Study
 
@@ -68,6 +69,7 @@ _HOMES = {
     "distributions._marginals": (
         "GEV GPD Exponential Frechet Gumbel LogNormal Normal Rayleigh Triangular Uniform Weibull"
     ),
+    "study._climates": "ClimateComparison compare_climates",
     "study._compare": "compare",
     "records": "read_record read_sea_level_rise",
     "study._case": "Case",
@@ -87,6 +89,7 @@ __all__ = [
     "Calibration",
     "Case",
     "ClaytonCopula",
+    "ClimateComparison",
     "Constant",
     "Costs",
     "Discrete",
@@ -121,6 +124,7 @@ __all__ = [
     "calibrate",
     "climate",
     "compare",
+    "compare_climates",
     "derived",
     "limit_state",
     "models",

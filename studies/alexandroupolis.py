@@ -7,8 +7,7 @@ under a stand-in climate; ``assess`` runs the paper's whole method on any projec
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -17,8 +16,9 @@ import pandas as pd
 
 import bwprob as bw
 from bwprob import climate
-from bwprob.core import GREY, Notice, Result, axes, unique
+from bwprob.core import Notice, Result, unique
 from bwprob.models import armour, influence, overtopping, toe
+from bwprob.study import draw_by_year, form_by_year
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -98,7 +98,7 @@ class Alexandroupolis(bw.Study):
     @bw.section("The modes and their total, year by year")
     def totals(self, report: bw.ReportContext) -> Iterator[object]:
         years = np.unique(np.linspace(1, report.years or 100, 5).round().astype(int)).tolist()
-        table, warnings = _by_year(self, years)
+        table, warnings = form_by_year(self, years)
         exact = [self.failure_probability(year=year, seed=report.seed) for year in years]
         table["exact"] = [result.pf for result in exact]
         yield (
@@ -107,43 +107,9 @@ class Alexandroupolis(bw.Study):
             "all the modes, it lies at the dependent bound."
         )
         yield "Probability of failure in one year", table
-        yield "The same, through the life", lambda ax: _draw(table, ax)
+        yield "The same, through the life", lambda ax: draw_by_year(table, ax)
         for text in unique(warnings, *(result.warnings for result in exact)):
             yield f"Warning: {text}"
-
-
-def _by_year(study: bw.Study, years: Iterable[int]) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
-    """FORM for each mode and year, the paper's two totals, and each kind of warning once."""
-    results = {year: [study.form(mode, year=year) for mode in _MODES] for year in years}
-    rows = {year: [result.pf for result in row] for year, row in results.items()}
-    table = pd.DataFrame.from_dict(rows, orient="index", columns=[*_MODES]).rename_axis("year")
-    table = table.assign(independent=1 - (1 - table).prod(axis=1), dependent=table.max(axis=1))
-    alike: dict[str, dict[int, Notice]] = {}  # warnings that differ only in their numbers
-    for year, row in results.items():
-        for text in unique(*(result.warnings for result in row)):
-            alike.setdefault(re.sub(r"[-+.e\d]*\d", "", text), {}).setdefault(year, text)
-    return table, tuple(
-        text
-        if len(texts) == len(results)
-        else Notice(
-            f"In {len(texts)} of {len(results)} years: {text}", getattr(text, "kind", "method")
-        )
-        for texts in alike.values()
-        for text in [texts[max(texts)]]
-    )
-
-
-def _draw(table: pd.DataFrame, ax: Axes | None) -> Axes:
-    ax = axes(ax)
-    shown = table[[*_MODES, "independent"]].rename(columns={"independent": "all, if independent"})
-    for name, values in shown.items():
-        ax.plot(values.where(values > 0), label=name)
-    if "exact" in table:
-        ax.plot(table["exact"], "o", color=GREY, markersize=4, label="all, exact")
-    ax.set(xlabel="year", ylabel="probability of failure in the year", yscale="log")
-    ax.set_ylim(bottom=max(ax.get_ylim()[0], 1e-6 * shown.to_numpy().max()))
-    ax.legend(frameon=False, loc="best", ncols=2)
-    return ax
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -192,7 +158,7 @@ class Assessment(Result):
         return self.by_year.copy()
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        return _draw(self.by_year, ax)
+        return draw_by_year(self.by_year, ax)
 
     def _headline(self) -> str:
         total = self.by_year["independent"]
@@ -291,18 +257,17 @@ def assess(
         at_toe = climate.transfer(events, offshore=offshore, toe=toe, name="H0")
         return study.replace(sea=at_toe.rename(Hs_toe="Hs").replace(poisson=False))
 
-    years = range(1, end - start + 2, step)
-    table, unsure = _by_year(under(changing), years)
-    # Under a steady climate only the sea's rise moves, so the worst year is the first or the last.
-    flat, unsure_too = _by_year(under(steady), sorted({years[0], years[-1]}))
-    totals = ["independent", "dependent"]
+    found = bw.compare_climates(
+        under(changing), under(steady), years=end - start + 1, start=start, step=step, method="form"
+    )
     return Assessment(
         waves=moving,
         surge=surge,
-        by_year=table.rename(index=lambda year: year + start - 1),
-        stationary=flat.rename(index=lambda year: year + start - 1),
-        underestimate=1 - flat[totals].max() / table[totals].max(),
-        warnings=unique(doubts, moving.warnings, unsure, unsure_too),
+        by_year=found.by_year,
+        # Under a steady climate only the sea's rise moves, so the first and the last year tell all.
+        stationary=found.stationary.iloc[sorted({0, len(found.stationary) - 1})],
+        underestimate=found.underestimate,
+        warnings=unique(doubts, moving.warnings, found.warnings),
         _study=under(changing),
     )
 

@@ -325,7 +325,8 @@ class Catania(bw.Case):
             if isinstance(study, _Site) and (futures := self._futures(study)):
                 climates = {"today": study, **futures}
                 found = bw.compare(climates, years=report.years, seed=report.seed, **report.run)
-                tables[label] = found.to_frame().rename_axis("climate")
+                worst = found.worst.rename(columns={"window": "worst window", "pf": "its pf"})
+                tables[label] = found.to_frame().join(worst).rename_axis("climate")
         if tables:
             table = pd.concat(tables, names=["variant"])
             yield "The index r in each climate", partial(_plot_climates, table["r"])

@@ -1,3 +1,6 @@
 """Declaring a study and compiling it to a model."""
 
+from bwprob.study._climates import draw_by_year as draw_by_year, form_by_year as form_by_year
+
+# These names are offered to the other folders. None is promised to users.
 __all__: list[str] = []

@@ -45,6 +45,17 @@ class Comparison(Result):
     windows: Mapping[str, pd.Series[float]]  # pf in each window of each scenario
     _lifetimes: Mapping[str, tuple[Lifetime, ...]]
 
+    @property
+    def worst(self) -> pd.DataFrame:
+        """For each scenario, the ``window`` with the highest probability, and that ``pf``."""
+        rows = {label: (pf.idxmax(), pf.max()) for label, pf in self.windows.items()}
+        table = pd.DataFrame.from_dict(rows, orient="index", columns=["window", "pf"])
+        return table.rename_axis("variant")
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        worst = {"The worst window of each scenario": self.worst} if self.windows else {}
+        return super()._tables() | worst
+
     def _headline(self) -> str:
         pf = self.table["pf"]
         return f"{len(pf)} variants: pf from {pf.min():.3g} ({pf.idxmin()}) to {pf.max():.3g}"
@@ -108,7 +119,8 @@ def compare(
     -------
     Comparison
         Its ``table`` has ``pf``, ``cov``, ``r``, ``s`` and ``change``, which is pf over that of the
-        baseline, minus 1. For scenarios, ``v`` is sd / mean of pf over the windows.
+        baseline, minus 1. For scenarios, ``v`` is sd / mean of pf over the windows, and the
+        result's ``worst`` has the window with the highest pf.
 
     Examples
     --------
