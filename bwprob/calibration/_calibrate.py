@@ -198,7 +198,7 @@ def _check_predictions(bound: BoundTests, predicted: FloatArray, below: BoolArra
     # A prediction of nothing agrees with a test in which nothing happened.
     if (bad := ~(np.isfinite(predicted) & ((predicted > 0) | below & (predicted == 0)))).any():
         row = int(bad.argmax())
-        at = ", ".join(f"{key} = {value:g}" for key, value in bound.inputs.iloc[row].items())
+        at = ", ".join(f"{key} = {value}" for key, value in bound.inputs.iloc[row].items())
         raise ModelError(
             f"The formula gives {predicted[row]:g} in {bad.sum()} of the tests, first at {at}, so "
             "there is no ratio of measured to predicted. Check those rows and their units"
@@ -219,14 +219,17 @@ def _refit(
     # A coefficient that multiplies the result is linear as a logarithm, and stays positive.
     logarithmic = np.zeros(len(start), dtype=bool)
     for i, step in enumerate(np.eye(len(start))):
-        change = (log_predicted(start * 1.01**step) - log_predicted(start))[~below]
+        change = log_predicted(start * 1.01**step)[~below] - log_predicted(start)[~below]
         logarithmic[i] = start[i] > 0 and np.ptp(change) < 1e-6 * abs(change[0])
+
+    # The search takes its differences in absolute steps, so each number must be near 1.
+    units = np.where(logarithmic | (start == 0), 1.0, np.abs(start))
 
     def residuals(free: FloatArray) -> FloatArray:
         with np.errstate(over="ignore"):
-            return logs - log_predicted(np.where(logarithmic, np.exp(free), free))
+            return logs - log_predicted(np.where(logarithmic, np.exp(free), free * units))
 
-    found = regress(residuals, np.log(start, start.copy(), where=logarithmic), below, prior)
+    found = regress(residuals, np.log(start, start / units, where=logarithmic), below, prior)
     if not np.isfinite(found.covariance).all():
         sizes = np.abs(found.slopes[~below]).max(axis=0)
         idle = [name for name, size in zip(bound.start, sizes, strict=True) if size == 0]
@@ -241,7 +244,13 @@ def _refit(
             f"The fit of {quoted(bound.start)} did not settle. Start from better values, as in "
             "fit={name: value}, or fit fewer coefficients."
         )
-    return replace(found, slopes=found.slopes[~below]), logarithmic
+    scaled = replace(
+        found,
+        estimate=found.estimate * units,
+        covariance=found.covariance * np.outer(units, units),
+        slopes=found.slopes[~below] / units,
+    )
+    return scaled, logarithmic
 
 
 def _warnings(mean: Regression, n: int, undetected: int) -> list[Notice]:
@@ -279,7 +288,7 @@ def _residual_warnings(inputs: pd.DataFrame, residuals: FloatArray) -> list[Noti
     from scipy import stats
 
     found = []
-    varied = inputs.loc[:, inputs.nunique() > 1].astype(float)
+    varied = inputs.loc[:, inputs.nunique() > 1].select_dtypes("number")
     trends = {str(name): stats.linregress(column, residuals) for name, column in varied.items()}
     name = min(trends, key=lambda key: trends[key].pvalue, default="")
     if name and trends[name].pvalue * len(trends) < _SIGNIFICANT:

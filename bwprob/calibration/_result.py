@@ -117,7 +117,8 @@ class Calibration(Result):
             return {self._names["factor"]: self.factor}
         # The change of the coefficients that best moves every prediction by the same ratio.
         shift = np.linalg.lstsq(refit.slopes, np.ones(len(refit.slopes)))[0]
-        shift /= np.sqrt(np.mean((refit.slopes @ shift) ** 2))
+        moved = refit.slopes @ shift
+        shift /= np.sqrt(np.mean(moved[moved != 0] ** 2))  # not over another branch of the formula
         matrix = refit.covariance + refit.sd**2 * np.outer(shift, shift)
         scales, found = np.sqrt(np.diag(matrix)), dict[str, Any]()
         for i, key in enumerate(self.parameters.index):
@@ -249,15 +250,17 @@ class Calibration(Result):
         return f"{self.formula} on {self.n} tests: {fitted}bias {self.bias:.3g}, cov {self.cov:.3g}"
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        ranges = self.tests.drop(columns="ratio").astype(float).agg(["min", "max"]).T
+        ranges = self.tests.drop(columns="ratio").select_dtypes("number").agg(["min", "max"]).T
         return {
-            "The calibration, with 95% intervals": self.intervals(),
+            "The calibration, with 95% intervals": self.intervals().T,
             "The range of the tests, outside which the calibration is not confirmed": ranges,
         }
 
     def _figures(self) -> dict[str, Callable[[Axes], object]]:
         figures: dict[str, Callable[[Axes], object]] = {"Measured and predicted": self.plot}
-        for name in self.tests.columns.drop(["measured", "predicted", "ratio"], errors="ignore"):
+        for name in self.tests.select_dtypes("number").columns.drop(
+            ["measured", "predicted", "ratio"]
+        ):
             if self.tests[name].nunique() > 1:
                 figures[f"The ratio against {name}"] = partial(self.plot_residuals, name)
         return figures

@@ -90,14 +90,15 @@ def bound_tests(
     values = _numbers(table[target] if target else pd.Series(np.asarray(measured)), target)
     inputs = table[names].copy()
     for name in names:
-        if not pd.api.types.is_bool_dtype(inputs[name]):
+        # A column of words or switches alone is for the formula to read.
+        if inputs[name].dtype != bool and pd.to_numeric(inputs[name], errors="coerce").count():
             inputs[name] = _numbers(inputs[name], name)
     if (values < 0).any():
         raise RecordError(
             f"A measured value is {np.nanmin(values):g}. A model factor is a ratio of positive "
             "values: write 0 where nothing was measured, and NaN for a test that failed."
         )
-    whole = np.isfinite(values) & np.isfinite(inputs.to_numpy(dtype=float)).all(axis=1)
+    whole = np.isfinite(values) & inputs.notna().to_numpy().all(axis=1)
     doubts = []
     if not whole.all():
         text = f"{(~whole).sum()} of {len(whole)} tests lack a value, and were left out."

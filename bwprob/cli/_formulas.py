@@ -18,7 +18,7 @@ def formulas(name: str | None, as_json: bool) -> None:
     from bwprob.models import catalogue
 
     known = catalogue()
-    names = list(known) if name is None else _matches(name, list(known))
+    names = list(known) if name is None else matches(name, list(known))
     if as_json:
         chosen = [known[key].to_dict() for key in names]
         click.echo(json.dumps({"formulas": chosen}, indent=2, allow_nan=False))
@@ -31,7 +31,7 @@ def formulas(name: str | None, as_json: bool) -> None:
         click.echo("\nFor the equation, units, ranges and source of one: bwprob formulas NAME")
 
 
-def _matches(name: str, known: list[str]) -> list[str]:
+def matches(name: str, known: list[str]) -> list[str]:
     """The formulas that a full name, a subject or a bare name stands for."""
     wanted = name.strip().lower().replace("-", "_").removeprefix("bwprob.").removeprefix("models.")
     bare = {key: key.partition(".")[2] for key in known}

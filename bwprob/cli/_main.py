@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from bwprob._version import __version__
+from bwprob.cli._calibrate import calibrate
 from bwprob.cli._climate import climate
 from bwprob.cli._formulas import formulas
 from bwprob.cli._new import new
@@ -53,5 +54,5 @@ def list_studies() -> None:
         click.echo(f"{name:<{width}}  {about}")
 
 
-for _command in (run, new, climate, formulas):
+for _command in (run, new, climate, calibrate, formulas):
     main.add_command(_command)

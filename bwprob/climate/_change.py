@@ -110,7 +110,7 @@ class ChangeFactors(Result):
     @property
     def worst(self) -> str:
         """The name of the window with the highest 100-year level."""
-        last = int(self.parameters.index[self.parameters["level_100"].argmax()])
+        last = int(self.parameters.index[int(self.parameters["level_100"].argmax())])
         return f"{last - self.width + 1}-{last}"
 
     def to_frame(self) -> pd.DataFrame:

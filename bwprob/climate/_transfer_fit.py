@@ -84,7 +84,7 @@ def fit_transfer(offshore: Record, site: Record, *, lag: Span = 0) -> TransferFi
             ratios[name], period = _ratios(pairs, pairs[name], there, others, of_height=False)
             residuals[name] = there / period
     by_lag = correlations(far, near, shift)
-    best_lag = float(by_lag.index[by_lag.argmax()])
+    best_lag = float(by_lag.index[int(by_lag.argmax())])
     miss, storms = (predicted - pairs["site"]).to_numpy(), highest(pairs["Hs"].to_numpy())
     error = float(np.sqrt(np.mean(miss**2)))
     doubts += _lag_warnings(offshore, far, near, by_lag, shift, error)
@@ -106,7 +106,9 @@ def fit_transfer(offshore: Record, site: Record, *, lag: Span = 0) -> TransferFi
         notes=tuple(notes),
         warnings=unique(notices_of(offshore), notices_of(site), doubts),
         _ratios=ratios,
-        _rho=_correlation(pd.DataFrame(residuals)[highest(predicted.to_numpy(np.float64))]),
+        _rho=_correlation(
+            pd.DataFrame(residuals)[highest(np.asarray(predicted, dtype=np.float64))]
+        ),
         _coverage=_coverage(pairs),
         _pairs=pairs[["Hs", *others, "site", "predicted"]].reset_index(drop=True),
         _correlations=by_lag,
@@ -136,7 +138,7 @@ def _pairs(offshore: Record, far: Column, near: Column, shift: float) -> pd.Data
         if np.ptp(values) == 0:
             raise RecordError(f"The {name} record has one wave height throughout. Check it.")
     others = {name: beside(offshore, name, times) for name in (*_PERIODS, "direction")}
-    pairs = pd.DataFrame({"Hs": x, "site": y, **others}, index=times)
+    pairs: pd.DataFrame = pd.DataFrame({"Hs": x, "site": y, **others}, index=times)
     pairs = pairs[pairs["Hs"] > _CALM * x.mean()]
     check_overlap(len(pairs), _FEWEST_PAIRS, offshore=far, site=near)
     return pairs
@@ -176,8 +178,8 @@ def _ratios(
         columns = {name: pairs[name].to_numpy()[rows] for name in ("Hs", *names)}
         height, direction = columns.pop("Hs"), columns.pop("direction", None)
         found[names], values = fit_ratio(
-            offshore.to_numpy(np.float64)[rows],
-            site.to_numpy(np.float64)[rows],
+            np.asarray(offshore, dtype=np.float64)[rows],
+            np.asarray(site, dtype=np.float64)[rows],
             height,
             next(iter(columns.values()), None),
             direction,
@@ -205,7 +207,7 @@ def _coverage(pairs: pd.DataFrame) -> Coverage:
 def _lag_warnings(
     offshore: Record, far: Column, near: Column, by_lag: pd.Series[float], used: float, error: float
 ) -> list[Notice]:
-    best, now = float(by_lag.index[by_lag.argmax()]), float(by_lag[used / HOUR])
+    best, now = float(by_lag.index[int(by_lag.argmax())]), float(by_lag[used / HOUR])
     if best == used / HOUR or by_lag.max() < 0.3:
         return []
     count, shifted = len(paired(far, near, best * HOUR)[0]), np.inf

@@ -5,7 +5,18 @@ from ._climate import (
     climate_report as climate_report,
     record_table as record_table,
 )
-from ._document import SIGNATURE as SIGNATURE, Block as Block, Report as Report, Table as Table
+from ._document import (
+    SIGNATURE as SIGNATURE,
+    Block as Block,
+    Figure as Figure,
+    Report as Report,
+    Table as Table,
+)
+from ._fits import (
+    add_contours as add_contours,
+    add_fit as add_fit,
+    calibration_report as calibration_report,
+)
 from ._sections import (
     LifetimeMethod as LifetimeMethod,
     ReportContext as ReportContext,

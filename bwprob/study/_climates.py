@@ -160,7 +160,7 @@ def compare_climates(
     underestimate = 1 - flat[totals].max() / table[totals].max()
     if pf:
         underestimate["life"] = 1 - pf["stationary"] / (pf["changing"] or np.nan)
-    worst = int(table.index[table[_total(table)].argmax()])
+    worst = int(table.index[int(table[_total(table)].argmax())])
     table, flat = (t[t.index.isin(shown)].rename(index=lambda y: y + offset) for t in (table, flat))
     announce(warnings := unique(doubts, more))
     return ClimateComparison(

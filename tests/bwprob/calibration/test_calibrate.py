@@ -157,3 +157,13 @@ def test_doubtful_tests_are_named(tests, options, message):
 def test_bad_tests_are_refused(tests, options, message):
     with pytest.raises((bw.RecordError, bw.ModelError), match=message):
         bw.calibrate(tests, decay, measured="q", **options)
+
+
+def test_a_coefficient_of_one_branch_has_the_scatter_of_its_tests_in_any_unit():
+    def branches(x, kind, c=1e-9):
+        return np.where(kind == "plunging", c * 1e9, 2.0) * x
+
+    noise = np.random.default_rng(0).lognormal(0, 0.02, 200)
+    tests = {"x": 1.0, "kind": ["plunging", "surging"] * 100, "Ns": np.tile([1.3, 2], 100) * noise}
+    c = bw.calibrate(tests, branches, measured="Ns", fit="c").variables["c"]
+    assert (c.mean * 1e9, c.sd / c.mean) == approx((1.3, noise.std()), rel=0.02)
