@@ -32,7 +32,14 @@ from bwprob.models.modes._armour import (
     ShallowRockArmour,
     TetrapodArmour,
 )
-from bwprob.models.modes._caisson import Caisson, CaissonOverturning, CaissonSliding
+from bwprob.models.modes._caisson import (
+    Caisson,
+    CaissonBerm,
+    CaissonHeel,
+    CaissonOverturning,
+    CaissonSliding,
+)
+from bwprob.models.modes._crown_wall import CrownWall, ObliqueCrownWall, ShallowCrownWall
 from bwprob.models.modes._links import Berm, DepthLimit, Foreshore, Reef, ReefStone
 from bwprob.models.modes._mound import BasinWaves, RearSide, Toe
 from bwprob.models.modes._overtopping import (
@@ -41,36 +48,70 @@ from bwprob.models.modes._overtopping import (
     Overtopping,
     WallOvertopping,
 )
+from bwprob.models.modes._setup import WaveSetup
+from bwprob.models.modes._strength import Roundhead
+from bwprob.models.modes._toes import PowerLawToe, VanDerMeerToe, VanGentToe
+from bwprob.models.modes._units import (
+    AccropodeIIArmour,
+    CoreLocArmour,
+    CubipodArmour,
+    DolosArmour,
+    EldrupAndersenArmour,
+    RockArmour2021,
+    XblocArmour,
+    XblocPlusArmour,
+)
 from bwprob.models.modes._vocabulary import Section
+from bwprob.models.modes._volumes import DikeWaveVolume, MoundWaveVolume
 
 __all__ = [
     "AccropodeArmour",
+    "AccropodeIIArmour",
     "BasinWaves",
     "Berm",
     "Caisson",
+    "CaissonBerm",
+    "CaissonHeel",
     "CaissonOverturning",
     "CaissonSliding",
+    "CoreLocArmour",
+    "CrownWall",
     "CubeArmour",
     "CubeDamage",
+    "CubipodArmour",
     "DepthLimit",
     "DikeOvertopping",
+    "DikeWaveVolume",
+    "DolosArmour",
+    "EldrupAndersenArmour",
     "Foreshore",
     "Formula",
     "HudsonArmour",
     "LandwardErosion",
     "LowCrestedArmour",
     "MelbyDamage",
+    "MoundWaveVolume",
+    "ObliqueCrownWall",
     "Overtopping",
+    "PowerLawToe",
     "RearSide",
     "Reef",
     "ReefStone",
     "RockArmour",
+    "RockArmour2021",
     "RockDamage",
+    "Roundhead",
     "Section",
+    "ShallowCrownWall",
     "ShallowRockArmour",
     "TetrapodArmour",
     "Toe",
+    "VanDerMeerToe",
+    "VanGentToe",
     "WallOvertopping",
+    "WaveSetup",
+    "XblocArmour",
+    "XblocPlusArmour",
     "armour",
     "caisson",
     "catalogue",

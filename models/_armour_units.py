@@ -137,3 +137,15 @@ def roundhead(KD_trunk: Real, KD_head: Real) -> Real:
     1.072
     """
     return np.cbrt(KD_trunk / floored(KD_head))
+
+
+@formula(source="The study's own value")
+def given_stability(Ns: Real) -> Real:
+    """Stability number that a study gives for its units, as from a model test.
+
+    Ns = Hs / (Delta Dn50) at failure
+
+    >>> print(given_stability(Ns=3.7))
+    3.7
+    """
+    return np.multiply(Ns, 1.0)

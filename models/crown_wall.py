@@ -196,7 +196,7 @@ def norgaard(
 
 
 def van_gent_runup(Hs: Real, Tm10: Real, cot_alpha: Real, angle: Real, gamma_f: Real) -> Real:
-    oblique = (1 + np.cos(np.radians(np.minimum(off_normal(angle), 90.0))) ** 2) / 2
+    oblique: Real = (1 + np.cos(np.radians(np.minimum(off_normal(angle), 90.0))) ** 2) / 2
     return oblique * runup.van_gent(Hs, Tm10, cot_alpha, gamma_f, c0=1.45, c1=5.0)
 
 

@@ -105,10 +105,10 @@ _STANDARD = (
 )
 GRADINGS = MappingProxyType(
     {
-        f"{row[0]}-{row[1]}": Grading(
-            f"{row[0]}-{row[1]}", *row, float(rosin_rammler(0.5, row[0], row[1]))
+        f"{NLL}-{NUL}": Grading(
+            f"{NLL}-{NUL}", NLL, NUL, ELL, EUL, Mem, M50s, float(rosin_rammler(0.5, NLL, NUL))
         )
-        for row in _STANDARD
+        for NLL, NUL, ELL, EUL, Mem, M50s in _STANDARD
     }
 )
 _SPELT = re.compile(r"(?:[a-z]+)?(\d+(?:\.\d+)?)[-/\u2013](\d+(?:\.\d+)?)(kg|t)?")

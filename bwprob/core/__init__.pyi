@@ -57,5 +57,6 @@ from ._result import (
     jsonable as jsonable,
     to_error as to_error,
 )
+from ._steps import Step as Step, followed as followed, following as following, step as step
 from ._threads import stop_if_abandoned as stop_if_abandoned
 from ._types import BoolArray as BoolArray, FloatArray as FloatArray, IntArray as IntArray

@@ -13,13 +13,21 @@ from bwprob.study._design_methods import DesignMethods
 from bwprob.study._lifetime_methods import LifetimeMethods
 from bwprob.study._reliability_methods import ReliabilityMethods
 from bwprob.study._report_methods import ReportMethods
+from bwprob.study._section_methods import SectionMethods
 from bwprob.study._sensitivity_methods import SensitivityMethods
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Study(ReliabilityMethods, LifetimeMethods, SensitivityMethods, DesignMethods, ReportMethods):
+class Study(
+    ReliabilityMethods,
+    LifetimeMethods,
+    SensitivityMethods,
+    DesignMethods,
+    ReportMethods,
+    SectionMethods,
+):
     """A structure and its sea, declared once.
 
     Where a call takes a ``name``, it is a limit state or gate. Without one, it is the quantity
@@ -88,7 +96,7 @@ class Study(ReliabilityMethods, LifetimeMethods, SensitivityMethods, DesignMetho
         Returns
         -------
         pandas.Series
-            The value of each quantity.
+            The value of each quantity, and then the steps of each mode, such as ``"armour.Ns"``.
 
         Examples
         --------

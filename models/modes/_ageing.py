@@ -21,6 +21,8 @@ from bwprob.models.modes._armour import (
 from bwprob.models.modes._depth import check_depth
 from bwprob.models.modes._described import described
 from bwprob.models.modes._periods import period
+from bwprob.models.modes._steps import show
+from bwprob.models.modes._strength import effective_size
 from bwprob.models.modes._vocabulary import scatter, seconds_at_peak
 
 _carried = bw.state("initial_damage", unit="-", label="damage of the armour")
@@ -55,9 +57,12 @@ class RockDamage(RockArmour, _Ageing):
 
     @_carried
     def damage(self, x: bw.Values) -> Real:
-        ratio = np.maximum(rock_load(self, x, 1.0), 0.0) / floored(x.Delta * x.Dn)
+        strength = x.Delta * effective_size(self, x, "rock")
+        ratio = np.maximum(rock_load(self, x, 1.0), 0.0) / floored(strength)
         square = ratio * ratio  # products are faster than a fifth power
-        return damage.accumulate(x.damage, square * square * ratio)
+        growth = square * square * ratio
+        show(growth=growth)
+        return damage.accumulate(x.damage, growth)
 
     @_margin
     def armour(self, x: bw.Values) -> Real:
@@ -102,11 +107,13 @@ class MelbyDamage(Rock, _Ageing):
 
     @_carried
     def damage(self, x: bw.Values) -> Real:
-        seconds, Dn = _seconds(x), scatter(x, "f_armour", "Melby's formula") * x.Dn
+        seconds = _seconds(x)
+        Dn = scatter(x, "f_armour", "Melby's formula") * effective_size(self, x, "rock")
         sea = attack(x), period(x, "Tp"), x.Delta, Dn, seconds
         elapsed = np.maximum(3600 * x.storm_time - seconds, 0.0) if self.storm_clock else 0.0
         growth = damage.melby(*sea, elapsed, cot_alpha=known_slope(x))
         check_depth(x, reads_water=False)
+        show(Hs=sea[0], Tp=sea[1], seconds=seconds, growth=growth)
         if not self.storm_clock:
             return damage.accumulate(x.damage, growth, power=4.0)
         remark(
@@ -139,7 +146,9 @@ class CubeDamage(CubeArmour, _Ageing):
     @_carried
     def damage(self, x: bw.Values) -> Real:
         sea = attack(x), period(x, "Tm"), x.N
-        storm = damage.cubes(*sea, x.Delta, x.Dn, fc=x.fc, cot_alpha=known_slope(x))
+        Dn = effective_size(self, x, "cube")
+        storm = damage.cubes(*sea, x.Delta, Dn, fc=x.fc, cot_alpha=known_slope(x))
+        show(Hs=sea[0], Tm=sea[1], growth=storm)
         check_depth(x, reads_water=False)
         return damage.accumulate(x.damage, storm, power=4 / 3)
 

@@ -8,12 +8,14 @@ from __future__ import annotations
 import numpy as np
 
 import bwprob as bw
-from bwprob.core import doubt, listening, remark
-from bwprob.models import armour, waves
+from bwprob.core import StudyError, doubt, followed, listening, remark
+from bwprob.models import armour, layers, waves
 from bwprob.models._numerics import Real
 from bwprob.models.modes._depth import check_depth, depth_without_surge
 from bwprob.models.modes._described import described
 from bwprob.models.modes._periods import mean_steepness, period
+from bwprob.models.modes._steps import show
+from bwprob.models.modes._strength import effective_size
 from bwprob.models.modes._vocabulary import (
     Section,
     armour_buoyancy,
@@ -46,20 +48,61 @@ def known_slope(x: bw.Values) -> Real | None:
     return x.cot_alpha if "cot_alpha" in x else None
 
 
+def counted_waves(limited: bool, x: bw.Values) -> Real:
+    return np.minimum(x.N, _MOST_WAVES) if limited else x.N
+
+
+def note_counted_waves(limited: bool, x: bw.Values) -> None:
+    if listening() and limited:  # said if it holds in most storms, or in those that fail
+        remark(_WAVES_LIMITED, "range", where=x.N > _MOST_WAVES)
+        doubt(_WAVES_LIMITED, "range", where=x.N > _MOST_WAVES)
+
+
+def show_need(x: bw.Values, Hs: Real, Ns: Real, **others: Real) -> None:
+    if followed():
+        show(Hs=Hs, **others, Ns=Ns, Dn_needed=Hs / (Ns * x.Delta))
+
+
+def packing(
+    unit: str, count: bw.Quantity | None = None, porosity: bw.Quantity | None = None
+) -> tuple[bw.Quantity, bw.Quantity, bw.Quantity]:
+    """How the armour lies, for its quantities. The labels keep each kind from taking another's."""
+    row = layers.PACKING[unit]
+
+    def recalled(self: object, x: bw.Values) -> Real:
+        raise StudyError(
+            f"No porosity of {unit} armour is confirmed. Give armour_porosity, from the maker; "
+            f"it is recalled as {row.porosity}."
+        )
+
+    voids = bw.derived(recalled) if "recalled" in row.unconfirmed else row.porosity
+    return (
+        bw.Input(count or row.n, unit="-", label=f"number of layers of {unit}", usual=(1, 5)),
+        bw.Input(row.kt, unit="-", label=f"layer coefficient of {unit}", usual=(0.7, 1.7)),
+        bw.Input(porosity or voids, unit="-", label=f"porosity of {unit}", usual=(0.2, 0.7)),
+    )
+
+
 def rock_load(mode: RockArmour, x: bw.Values, S: Real) -> Real:
     """Hs / Ns by van der Meer: the Delta Dn50 at which this sea does the damage S."""
     Hs, h = attack(x), depth_without_surge(x)
-    rest = x.cot_alpha, x.P, np.minimum(x.N, _MOST_WAVES) if mode.limit_waves else x.N, S
+    rest = x.cot_alpha, x.P, counted_waves(mode.limit_waves, x), S
     if mode.plunging_only:
         s = mean_steepness(x, Hs)
         Ns = armour.van_der_meer_plunging(s, *rest, c_pl=x.c_pl, Hs=Hs, h=h, Delta=x.Delta)
     else:
         Tm = period(x, "Tm")
         Ns = armour.van_der_meer_rock(Hs, Tm, *rest, c_pl=x.c_pl, c_s=x.c_s, h=h, Delta=x.Delta)
-    if listening() and mode.limit_waves:  # said if it holds in most storms, or in those that fail
-        remark(_WAVES_LIMITED, "range", where=x.N > _MOST_WAVES)
-        doubt(_WAVES_LIMITED, "range", where=x.N > _MOST_WAVES)
+    note_counted_waves(mode.limit_waves, x)
     check_depth(x, reads_water=False)
+    if followed():
+        s = mean_steepness(x, Hs) if mode.plunging_only else waves.steepness(Hs, Tm)
+        show(Hs=Hs, steepness=s, N=rest[2], xi=1 / (x.cot_alpha * np.sqrt(s)))
+        if not mode.plunging_only:
+            xi_cr = armour.van_der_meer_transition(x.P, x.cot_alpha, c_pl=x.c_pl, c_s=x.c_s)
+            show(Tm=Tm, xi_cr=xi_cr)
+        show(S=S)
+        show_need(x, Hs, Ns)
     return Hs / Ns
 
 
@@ -67,6 +110,7 @@ class Armour(Section):
     Dn50: bw.Quantity = stone("nominal diameter of the armour")
     Dn: bw.Quantity = stone("nominal diameter of the armour as built", "Dn50")
     f_armour: bw.Quantity = model_factor("the armour's strength")
+    armour_layers, armour_kt, armour_porosity = packing("rock")
 
 
 class Rock(Armour):
@@ -102,7 +146,7 @@ class RockArmour(Rock):
 
     @margin
     def armour(self, x: bw.Values) -> Real:
-        return x.Delta * x.Dn - rock_load(self, x, x.S)
+        return x.Delta * effective_size(self, x, "rock") - rock_load(self, x, x.S)
 
 
 @described(
@@ -135,11 +179,13 @@ class ShallowRockArmour(Rock):
 
     @margin
     def armour(self, x: bw.Values) -> Real:
-        Hs = attack(x)
+        Hs, Tm10 = attack(x), period(x, "Tm10")
         Ns = armour.van_der_meer_shallow(
-            Hs, x.H2pct, period(x, "Tm10"), x.cot_alpha, x.P, x.N, x.S, c_pl=x.c_pl, c_s=x.c_s
+            Hs, x.H2pct, Tm10, x.cot_alpha, x.P, x.N, x.S, c_pl=x.c_pl, c_s=x.c_s
         )
-        return x.Delta * x.Dn - Hs / Ns
+        if followed():
+            show_need(x, Hs, Ns, Tm10=Tm10, xi=waves.iribarren(Hs, Tm10, x.cot_alpha))
+        return x.Delta * effective_size(self, x, "rock") - Hs / Ns
 
 
 @described("Hs Dn50 cot_alpha KD", "H_ratio Dn rho_a Delta f_armour", gives="armour")
@@ -171,12 +217,22 @@ class HudsonArmour(Armour):
         label="wave height that goes with KD, over Hs",
         usual=(1.0, 2.0),
     )
+    armour_layers, armour_kt, armour_porosity = packing(
+        "rock",
+        porosity=assumed(
+            layers.PACKING["rock"].porosity,
+            "The quantities take the armour of Hudson's formula for two layers of rock. Set "
+            "armour_porosity, armour_layers and armour_kt; layers.PACKING lists them.",
+        ),
+    )
 
     @margin
     def armour(self, x: bw.Values) -> Real:
-        strength = scatter(x, "f_armour", "Hudson's formula") * x.Delta * x.Dn
+        factor = scatter(x, "f_armour", "Hudson's formula")
+        strength = factor * x.Delta * effective_size(self, x, "Hudson")
         Ns = armour.hudson(x.cot_alpha, x.KD)
         check_depth(x, reads_water=False)
+        show_need(x, attack(x), Ns / x.H_ratio)
         return strength - attack(x) / (Ns / x.H_ratio)
 
 
@@ -196,10 +252,12 @@ class LowCrestedArmour(Rock):
     @margin
     def armour(self, x: bw.Values) -> Real:
         # Strength times Ns, and not Hs over it: Ns itself rests on the size of the stone.
-        Ns = armour.low_crested(x.crest_level - x.still_water, x.Dn)
+        Rc = x.crest_level - x.still_water
+        Ns = armour.low_crested(Rc, x.Dn)
+        show(Hs=attack(x), Rc=Rc, Ns=Ns)
         check_depth(x)
         factor = scatter(x, "f_armour", "Kramer and Burcharth's formula")
-        return factor * x.Delta * x.Dn * Ns - attack(x)
+        return factor * x.Delta * effective_size(self, x, "rock") * Ns - attack(x)
 
 
 def _displaced(default: float | None = None) -> bw.Input:
@@ -220,15 +278,17 @@ class CubeArmour(Concrete):
     0.27
     """
 
+    armour_layers, armour_kt, armour_porosity = packing("cube")
     Nod: bw.Quantity = _displaced(2.0)
     fc: bw.Quantity = bw.Normal(1.0, 0.1, label="model factor of van der Meer's cube formula")
 
     @margin
     def armour(self, x: bw.Values) -> Real:
-        Hs = attack(x)
-        Ns = armour.van_der_meer_cubes(Hs, period(x, "Tm"), x.N, x.Nod, cot_alpha=known_slope(x))
+        Hs, Tm = attack(x), period(x, "Tm")
+        Ns = armour.van_der_meer_cubes(Hs, Tm, x.N, x.Nod, cot_alpha=known_slope(x))
         check_depth(x, reads_water=False)
-        return x.fc * x.Delta * x.Dn - Hs / Ns
+        show_need(x, Hs, Ns, Tm=Tm)
+        return x.fc * x.Delta * effective_size(self, x, "cube") - Hs / Ns
 
 
 @described("Hs Tm N Dn50 Nod", "Dn rho_a Delta f_armour", gives="armour")
@@ -245,13 +305,16 @@ class TetrapodArmour(Concrete):
     0.14
     """
 
+    armour_layers, armour_kt, armour_porosity = packing("tetrapod")
     Nod: bw.Quantity = _displaced()
 
     @margin
     def armour(self, x: bw.Values) -> Real:
-        Hs = attack(x)
-        strength = scatter(x, "f_armour", "the tetrapod formula") * x.Delta * x.Dn
-        Ns = armour.van_der_meer_tetrapods(Hs, period(x, "Tm"), x.N, x.Nod)
+        Hs, Tm = attack(x), period(x, "Tm")
+        factor = scatter(x, "f_armour", "the tetrapod formula")
+        strength = factor * x.Delta * effective_size(self, x, "tetrapod")
+        Ns = armour.van_der_meer_tetrapods(Hs, Tm, x.N, x.Nod)
+        show_need(x, Hs, Ns, Tm=Tm)
         check_depth(x, reads_water=False)
         return strength - Hs / Ns
 
@@ -269,6 +332,7 @@ class AccropodeArmour(Concrete):
     0.71
     """
 
+    armour_layers, armour_kt, armour_porosity = packing("Accropode")
     Ns: bw.Quantity = bw.Input(unit="-", label="stability number at failure", usual=(1.5, 5.0))
 
     @margin
@@ -283,4 +347,5 @@ class AccropodeArmour(Concrete):
                 "assumption",
             )
         check_depth(x, reads_water=False)
-        return x.Delta * x.Dn * Ns - attack(x)
+        show_need(x, attack(x), Ns)
+        return x.Delta * effective_size(self, x, "Accropode") * Ns - attack(x)

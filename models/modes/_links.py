@@ -11,6 +11,7 @@ from bwprob.models._numerics import Real
 from bwprob.models.modes._depth import check_depth_at_reef
 from bwprob.models.modes._described import described
 from bwprob.models.modes._periods import period, sea_period
+from bwprob.models.modes._steps import show
 from bwprob.models.modes._vocabulary import (
     Section,
     length,
@@ -44,7 +45,9 @@ class _Chain(Section):
 
 def _surf_zone(x: bw.Values) -> tuple[Real, Real, Real, Real]:
     T, h, angle = sea_period(x, "Tm10"), x.depth + x.still_water, sea_angle(x)
-    return x.Hs if angle is None else x.Hs * waves.refraction(T, h, angle), T, h, x.bed_slope
+    H0 = x.Hs if angle is None else x.Hs * waves.refraction(T, h, angle)
+    show(H0=H0, T=T, h=h)
+    return H0, T, h, x.bed_slope
 
 
 @described("Hs Tm10 depth bed_slope", "wave_angle", gives="Hs_incident Hs_toe Hmax angle_toe")
@@ -102,7 +105,9 @@ class DepthLimit(_Chain):
 
     @_incident
     def Hs_incident(self, x: bw.Values) -> Real:
-        return waves.depth_limited(x.Hs, sea_period(x, "Tp"), x.depth + x.still_water)
+        Hs, Tp, h = x.Hs, sea_period(x, "Tp"), x.depth + x.still_water
+        show(Tp=Tp, h=h)
+        return waves.depth_limited(Hs, Tp, h)
 
 
 @described("Hs Tp reef_level reef_width reef_cot_alpha", "f_Kt", gives="Kt_reef Hs_toe")
@@ -136,6 +141,7 @@ class Reef(_Chain):
         Rc, Tp = x.reef_level - x.still_water, sea_period(x, "Tp")
         Kt = transmission.reef(x.Hs_incident, Tp, x.reef_cot_alpha, Rc, x.reef_width, Kt_max=np.inf)
         check_depth_at_reef(x)
+        show(Tp=Tp, Rc=Rc, Kt=Kt)
         # The limit comes after the model factor, so that a vanishing reef has no scatter either.
         return np.minimum(scatter(x, "f_Kt", "the transmission formulas") * Kt, 1.0)
 
@@ -164,7 +170,9 @@ class ReefStone(Reef):
 
     @bw.limit_state(unit="m", label="stability of the reef's stone")
     def reef_stone(self, x: bw.Values) -> Real:
-        Ns = armour.low_crested(x.reef_level - x.still_water, x.reef_Dn50)
+        Rc = x.reef_level - x.still_water
+        Ns = armour.low_crested(Rc, x.reef_Dn50)
+        show(Rc=Rc, Ns=Ns)
         check_depth_at_reef(x)
         factor = scatter(x, "f_reef", "Kramer and Burcharth's formula")
         return factor * x.Delta_rock * x.reef_Dn50 * Ns - x.Hs_incident
@@ -208,6 +216,7 @@ class Berm(Section):
         db, Tm10 = x.still_water - x.berm_level, period(x, "Tm10")
         gamma_f = x.gamma_f if "gamma_f" in x else _ROUGHEST_ROCK
         gamma_b = influence.berm_on_slope(x.Hs_toe, Tm10, x.cot_alpha, db, x.berm_width, gamma_f)
+        show(Tm10=Tm10, db=db)
         if "gamma_f" not in x:
             doubt(
                 "A berm above the water shelters only as far as the run-up passes it. Without "
@@ -223,6 +232,7 @@ class Berm(Section):
         # A dry berm is armour itself: it shelters no more than one at the water line.
         Rc = np.minimum(x.berm_level - x.still_water, 0.0)
         Kt = transmission.reef(x.Hs_toe, period(x, "Tp"), x.cot_alpha, Rc, x.berm_width)
+        show(Kt=Kt)
         Kt = scatter(x, "f_Kt", "the transmission formulas") * Kt
         remark(
             "Only the armour above the berm is checked. The berm and the slope below it meet the "

@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 import bwprob as bw
-from bwprob.core import listening
+from bwprob.core import followed, listening
 from bwprob.models import rear, runup, toe, transmission
 from bwprob.models._numerics import Real, positive
 from bwprob.models.modes._depth import check_depth
 from bwprob.models.modes._described import described
 from bwprob.models.modes._periods import period
+from bwprob.models.modes._steps import show
 from bwprob.models.modes._vocabulary import (
     Section,
     assumed,
@@ -21,8 +22,17 @@ from bwprob.models.modes._vocabulary import (
 )
 
 
+class ToeStone(Section):
+    toe_Dn50: bw.Quantity = stone("nominal diameter of the toe's stone")
+    toe_depth: bw.Quantity = length("depth of the top of the toe, below the datum", -15.0, 60.0)
+    toe_Nod: bw.Quantity = bw.Input(
+        unit="-", label="toe damage that is failure (0.5 slight, 4 severe)", usual=(0.1, 10.0)
+    )
+    f_toe: bw.Quantity = model_factor("the toe's strength")
+
+
 @described("Hs toe_Dn50 toe_depth toe_Nod", "Delta_rock depth f_toe", gives="toe")
-class Toe(Section):
+class Toe(ToeStone):
     """Stone in the toe, by Gerding (1993).
 
     Examples
@@ -35,17 +45,12 @@ class Toe(Section):
     1.07
     """
 
-    toe_Dn50: bw.Quantity = stone("nominal diameter of the toe's stone")
-    toe_depth: bw.Quantity = length("depth of the top of the toe, below the datum", -15.0, 60.0)
-    toe_Nod: bw.Quantity = bw.Input(
-        unit="-", label="toe damage that is failure (0.5 slight, 4 severe)", usual=(0.1, 10.0)
-    )
-    f_toe: bw.Quantity = model_factor("the toe's strength")
-
     @bw.limit_state(unit="m", label="stability of the toe")
     def toe(self, x: bw.Values) -> Real:
         h = x.depth + x.still_water if "depth" in x else None
-        Ns = toe.gerding(x.toe_depth + x.still_water, x.toe_Dn50, x.toe_Nod, h=h)
+        ht = x.toe_depth + x.still_water
+        Ns = toe.gerding(ht, x.toe_Dn50, x.toe_Nod, h=h)
+        show(ht=ht, h=h, Ns=Ns)
         check_depth(x)
         factor = scatter(x, "f_toe", "Gerding's toe formula")
         return factor * x.Delta_rock * x.toe_Dn50 * Ns - x.Hs_toe
@@ -114,7 +119,12 @@ class RearSide(Section):
             rear.size(rear.velocity(z1pct, Hs, Rc, *crest), Hs, T, *slope, Dn50=x.rear_Dn50)
         check_depth(x)
         ratio = scatter(x, "f_rear", "the rear side's formula") * x.rear_Dn50 / needed
-        return Rc + ratio * np.abs(ratio) - z1pct
+        bears = Rc + ratio * np.abs(ratio)
+        if followed():
+            v = rear.velocity(z1pct, Hs, Rc, *crest)
+            Dn50 = rear.size(v, Hs, T, *slope)
+            show(Tm10=Tm10, Rc=Rc, z1pct=z1pct, v=v, Dn_needed=Dn50, Ru_allowed=bears)
+        return bears - z1pct
 
 
 @described("Hs crest_level K_diffraction Hs_allowed", "f_basin", gives="K_transmission basin")
@@ -146,4 +156,6 @@ class BasinWaves(Section):
     @bw.limit_state(unit="m", label="waves in the basin")
     def basin(self, x: bw.Values) -> Real:
         factor = scatter(x, "f_basin", "the waves in a basin")
-        return x.Hs_allowed - factor * (x.K_diffraction + x.K_transmission) * x.Hs_toe
+        height = factor * (x.K_diffraction + x.K_transmission) * x.Hs_toe
+        show(Hs_basin=height)
+        return x.Hs_allowed - height

@@ -11,12 +11,15 @@ from typing import Any
 import numpy as np
 
 import bwprob as bw
+from bwprob.core import StudyError, followed
 from bwprob.models import flow, influence, overtopping, runup, waves
 from bwprob.models._numerics import Real
 from bwprob.models.modes._armour import known_slope
 from bwprob.models.modes._depth import check_depth, check_period_at_toe
 from bwprob.models.modes._described import described
 from bwprob.models.modes._periods import has_period, period
+from bwprob.models.modes._steps import show
+from bwprob.models.modes._strength import brought
 from bwprob.models.modes._vocabulary import Section, length, toe_angle
 
 _margin = bw.limit_state(unit="m", label="freeboard to spare against overtopping")
@@ -33,18 +36,20 @@ def _oblique(x: bw.Values, c: float) -> tuple[Real, Real, Real]:
     return glancing * x.Hs_toe, np.sqrt(glancing), gamma_beta
 
 
-def _on_dike(x: bw.Values, c: float) -> tuple[Real, dict[str, Any]]:
+def on_dike(x: bw.Values, c: float) -> tuple[Real, dict[str, Any]]:
     """The surf similarity number, and the arguments that all formulas for a dike share."""
     Hs, shorter, gamma_beta = _oblique(x, c)
     Tm10 = shorter * period(x, "Tm10")
     xi = waves.iribarren(Hs, Tm10, x.cot_alpha)
     check_depth(x)
     check_period_at_toe(x)
+    gamma_f = influence.roughness_surging(x.gamma_f, xi)
+    show(Hs=Hs, Tm10=Tm10, xi=xi, gamma_f=gamma_f, gamma_beta=gamma_beta)
     return xi, {
         "Hs": Hs,
         "Tm10": Tm10,
         "cot_alpha": x.cot_alpha,
-        "gamma_f": influence.roughness_surging(x.gamma_f, xi),
+        "gamma_f": gamma_f,
         "gamma_beta": gamma_beta,
     }
 
@@ -61,12 +66,79 @@ class _Dike(Section):
     )
 
 
+class MoundCurve(Section):
+    armoured_crest: bw.Quantity = length("width of the armoured crest", 0.0, 100.0)
+    gamma_f_max: bw.Quantity = bw.Input(
+        1.0, unit="-", label="gamma_f under long waves (0.6 if permeable)", usual=(0.3, 1.0)
+    )
+    a_overtopping: bw.Quantity = bw.Normal(0.09, 0.0135, label="EurOtop's factor")
+    b_overtopping: bw.Quantity = bw.Normal(1.5, 0.15, label="EurOtop's exponent")
+
+
+class DikeCurve(_Dike):
+    gamma_v: bw.Quantity = bw.Input(
+        1.0, unit="-", label="influence of a wall on the slope", usual=(0.5, 1.0)
+    )
+    a_breaking: bw.Quantity = bw.Normal(0.023, 0.003, label="EurOtop's factor, breaking waves")
+    b_breaking: bw.Quantity = bw.Normal(2.7, 0.2, label="EurOtop's exponent, breaking waves")
+    a_overtopping: bw.Quantity = bw.Normal(0.09, 0.0135, label="EurOtop's factor")
+    b_overtopping: bw.Quantity = bw.Normal(1.5, 0.15, label="EurOtop's exponent")
+    c_shallow: bw.Quantity = bw.Normal(-0.92, 0.24, label="TAW's coefficient, very shallow water")
+
+
+def on_mound(mode: object, x: bw.Values) -> dict[str, Any]:
+    """The arguments that the discharge over a rubble mound shares with its inverse."""
+    Hs, shorter, gamma_beta = _oblique(x, 0.0063)
+    cot_alpha, xi = known_slope(x), None
+    gamma_f: Real = x.gamma_f
+    if cot_alpha is not None and has_period(x):
+        xi = waves.iribarren(Hs, shorter * period(x, "Tm10"), cot_alpha)
+        gamma_f = influence.roughness_rubble(gamma_f, xi, cap=x.gamma_f_max)
+    Cr: Real | None = None
+    if brought(mode, x, "K_wall"):  # it holds the width of the crest too
+        Cr = x.K_wall
+    elif "armoured_crest" in x:
+        Cr = influence.crest_width(Hs, x.armoured_crest)
+    show(Hs=Hs, xi=xi, gamma_f=gamma_f, gamma_beta=gamma_beta, Cr=Cr)
+    return {
+        "Hs": Hs,
+        "gamma_f": gamma_f * x.gamma_b,
+        "gamma_beta": gamma_beta,
+        "a": x.a_overtopping if Cr is None else x.a_overtopping * Cr,
+        "b": x.b_overtopping,
+        "cot_alpha": cot_alpha,
+    }
+
+
+def _refuse_crest_wall(mode: object, x: bw.Values) -> None:
+    if brought(mode, x, "K_wall"):
+        raise StudyError(
+            "CrestWall lowers the overtopping of a rubble mound only. On a dike or a wall, raise "
+            "crest_level to the top of the wall, and give gamma_v for a wall on a dike's slope."
+        )
+
+
+def _dike_coefficients(x: bw.Values) -> dict[str, Any]:
+    breaking = {"a1": x.a_breaking, "b1": x.b_breaking}
+    influences = {"gamma_b": x.gamma_b, "gamma_v": x.gamma_v}
+    return {**influences, **breaking, "a": x.a_overtopping, "b": x.b_overtopping}
+
+
+def dike_discharge(x: bw.Values, xi: Real, dike: dict[str, Any], Rc: Real) -> Real:
+    """Between xi = 5 and 7 the logarithms of the two formulas are blended."""
+    c, q = x.c_shallow, overtopping.eurotop_dike(**dike, Rc=Rc, **_dike_coefficients(x))
+    if np.any(xi > 5):
+        share = np.clip((xi - 5) / 2, 0.0, 1.0)
+        q = q ** (1 - share) * overtopping.taw_shallow(**dike, Rc=Rc, c=c) ** share
+    return q
+
+
 @described(
     "Hs crest_level gamma_f q_max",
     "cot_alpha Tm10 gamma_f_max armoured_crest gamma_beta gamma_b a_overtopping b_overtopping",
     gives="overtopping",
 )
-class Overtopping(_Discharge):
+class Overtopping(_Discharge, MoundCurve):
     """Overtopping of a rubble mound, by EurOtop (2018), eq. 6.5.
 
     With a slope and a period, long waves feel less of the roughness (eq. 6.7).
@@ -81,37 +153,13 @@ class Overtopping(_Discharge):
     0.46
     """
 
-    armoured_crest: bw.Quantity = length("width of the armoured crest", 0.0, 100.0)
-    gamma_f_max: bw.Quantity = bw.Input(
-        1.0, unit="-", label="gamma_f under long waves (0.6 if permeable)", usual=(0.3, 1.0)
-    )
-    a_overtopping: bw.Quantity = bw.Normal(0.09, 0.0135, label="EurOtop's factor")
-    b_overtopping: bw.Quantity = bw.Normal(1.5, 0.15, label="EurOtop's exponent")
-
     @_margin
     def overtopping(self, x: bw.Values) -> Real:
-        Hs, shorter, gamma_beta = _oblique(x, 0.0063)
-        cot_alpha = known_slope(x)
-        gamma_f: Real = x.gamma_f
-        if cot_alpha is not None and has_period(x):
-            xi = waves.iribarren(Hs, shorter * period(x, "Tm10"), cot_alpha)
-            gamma_f = influence.roughness_rubble(gamma_f, xi, cap=x.gamma_f_max)
-        a: Real = x.a_overtopping
-        if "armoured_crest" in x:
-            a = a * influence.crest_width(Hs, x.armoured_crest)
-        Rc = x.crest_level - x.still_water
-        needed = overtopping.eurotop_rubble_freeboard(
-            Hs,
-            x.q_max,
-            gamma_f * x.gamma_b,
-            gamma_beta,
-            a=a,
-            b=x.b_overtopping,
-            cot_alpha=cot_alpha,
-            submerged=True,
-            Rc=Rc,
-        )
+        mound, Rc = on_mound(self, x), x.crest_level - x.still_water
+        needed = overtopping.eurotop_rubble_freeboard(**mound, q=x.q_max, submerged=True, Rc=Rc)
         check_depth(x)
+        if followed():
+            show(Rc=Rc, Rc_needed=needed, q=overtopping.eurotop_rubble(**mound, Rc=Rc))
         return Rc - needed
 
 
@@ -121,7 +169,7 @@ class Overtopping(_Discharge):
     "b_overtopping c_shallow",
     gives="overtopping",
 )
-class DikeOvertopping(_Discharge, _Dike):
+class DikeOvertopping(_Discharge, DikeCurve):
     """Overtopping of a dike, by EurOtop (2018), eq. 5.10 and 5.11.
 
     From xi = 7 on, as behind a very shallow foreshore, it takes TAW (2002), eq. 27. Between xi = 5
@@ -138,33 +186,20 @@ class DikeOvertopping(_Discharge, _Dike):
     0.46
     """
 
-    gamma_v: bw.Quantity = bw.Input(
-        1.0, unit="-", label="influence of a wall on the slope", usual=(0.5, 1.0)
-    )
-    a_breaking: bw.Quantity = bw.Normal(0.023, 0.003, label="EurOtop's factor, breaking waves")
-    b_breaking: bw.Quantity = bw.Normal(2.7, 0.2, label="EurOtop's exponent, breaking waves")
-    a_overtopping: bw.Quantity = bw.Normal(0.09, 0.0135, label="EurOtop's factor")
-    b_overtopping: bw.Quantity = bw.Normal(1.5, 0.15, label="EurOtop's exponent")
-    c_shallow: bw.Quantity = bw.Normal(-0.92, 0.24, label="TAW's coefficient, very shallow water")
-
     @_margin
     def overtopping(self, x: bw.Values) -> Real:
-        (xi, dike), c = _on_dike(x, 0.0033), x.c_shallow
+        _refuse_crest_wall(self, x)
+        (xi, dike), c = on_dike(x, 0.0033), x.c_shallow
         needed = overtopping.eurotop_dike_freeboard(
-            **dike,
-            q=x.q_max,
-            gamma_b=x.gamma_b,
-            gamma_v=x.gamma_v,
-            a1=x.a_breaking,
-            b1=x.b_breaking,
-            a=x.a_overtopping,
-            b=x.b_overtopping,
-            submerged=True,
+            **dike, q=x.q_max, **_dike_coefficients(x), submerged=True
         )
         if np.any(xi > 5):
             shallow = overtopping.taw_shallow_freeboard(**dike, q=x.q_max, c=c, submerged=True)
             needed = needed + (shallow - needed) * np.clip((xi - 5) / 2, 0.0, 1.0)
-        return x.crest_level - x.still_water - needed
+        Rc = x.crest_level - x.still_water
+        if followed():
+            show(Rc=Rc, Rc_needed=needed, q=dike_discharge(x, xi, dike, Rc))
+        return Rc - needed
 
 
 @described(
@@ -196,22 +231,19 @@ class WallOvertopping(_Discharge):
     def overtopping(self, x: bw.Values) -> Real:
         # Under a caisson the mound reaches at least to its base.
         mound = next((x[name] for name in ("mound_depth", "base_depth") if name in x), None)
-        needed = overtopping.eurotop_vertical_freeboard(
-            x.Hs_toe,
-            period(x, "Tm10"),
-            x.depth + x.still_water,
-            x.q_max,
-            None if mound is None else mound + x.still_water,
-            a_deep=x.a_deep,
-            b_deep=x.b_deep,
-            a_shallow=x.a_shallow,
-            b_shallow=x.b_shallow,
-            a_low=x.a_impulsive,
-            a_high=x.a_impulsive * (0.0014 / 0.011),  # one variable, so that the branches meet
-            submerged=True,
-        )
+        _refuse_crest_wall(self, x)
+        sea = x.Hs_toe, period(x, "Tm10"), x.depth + x.still_water
+        d = None if mound is None else mound + x.still_water
+        curves = {name: x[name] for name in ("a_deep", "b_deep", "a_shallow", "b_shallow")}
+        # One variable for both branches, so that they meet.
+        curves |= {"a_low": x.a_impulsive, "a_high": x.a_impulsive * (0.0014 / 0.011)}
+        needed = overtopping.eurotop_vertical_freeboard(*sea, x.q_max, d, **curves, submerged=True)
         check_depth(x)
-        return x.crest_level - x.still_water - needed
+        Rc = x.crest_level - x.still_water
+        if followed():
+            q = overtopping.eurotop_vertical(*sea, Rc, d, **curves)
+            show(Tm10=sea[1], h=sea[2], d=d, Rc=Rc, Rc_needed=needed, q=q)
+        return Rc - needed
 
 
 @described(
@@ -248,7 +280,7 @@ class LandwardErosion(_Dike):
 
     @bw.derived(unit="m", label="run-up exceeded by 2% of the waves")
     def Ru2pct(self, x: bw.Values) -> Real:
-        _, dike = _on_dike(x, 0.0022)
+        _, dike = on_dike(x, 0.0022)
         return x.f_runup * runup.eurotop(**dike, gamma_b=x.gamma_b)
 
     @bw.limit_state(unit="m", label="erosion of the landward slope")
@@ -260,4 +292,8 @@ class LandwardErosion(_Dike):
         # On a gentle or rough slope the flow slows down, and is fastest at the top.
         v = np.maximum(v, flow.landward_velocity(v, thickness, x.cot_rear, friction=x.friction))
         ratio = x.v_crit / np.maximum(v, 0.01)
-        return x.crest_level - x.still_water + ratio * np.abs(ratio) - x.Ru2pct
+        Rc = x.crest_level - x.still_water
+        bears = Rc + ratio * np.abs(ratio)
+        if followed():
+            show(Rc=Rc, v=v * np.sqrt(np.maximum(x.Ru2pct - Rc, 0.0)), Ru_allowed=bears)
+        return bears - x.Ru2pct

@@ -85,7 +85,7 @@ def toe_angle(x: bw.Values) -> Real | None:
     return x.angle_toe if "angle_toe" in x else sea_angle(x)
 
 
-def _still_water(self: object, x: bw.Values) -> Real:
+def sea_level(self: object, x: bw.Values) -> Real:
     stray = next((name for name in ("tide", "level") if name in x), None)
     if stray and "water_level" not in x:
         remark(
@@ -216,7 +216,7 @@ class Section(bw.Mode):
     surge: bw.Quantity = length("storm surge", -3.0, 10.0)
     sea_level_rise: bw.Quantity = length("rise of the mean sea level", -2.0, 3.0, 0.0)
     still_water: bw.Quantity = bw.Input(
-        bw.derived(_still_water), unit="m", label="still water level, above the datum"
+        bw.derived(sea_level), unit="m", label="still water level, above the datum"
     )
     depth: bw.Quantity = length("depth of the seabed at the toe, below the datum", -15.0, 100.0)
     bed_slope: bw.Quantity = bw.Input(

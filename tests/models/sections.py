@@ -9,7 +9,8 @@ SECTION = {
     "toe_Dn50": 0.8, "toe_depth": 6, "toe_Nod": 2, "rear_Dn50": 0.7, "rear_S": 4, "gamma_fc": 0.6,
     "Hs_allowed": 1, "K_diffraction": 0.2, "v_crit": 4, "caisson_width": 15, "rho_caisson": 2100,
     "base_depth": 9, "reef_level": 0, "reef_width": 10, "reef_cot_alpha": 2, "reef_Dn50": 1.2,
-    "berm_level": 0, "berm_width": 8,
+    "berm_level": 0, "berm_width": 8, "wall_height": 1.5, "wall_base_level": 0.5, "wall_width": 6,
+    "volume_max": 2, "toe_width": 3, "c_toe": 8.7, "heel_pressure_max": 5e5, "mound_Dn50": 0.8,
 }  # fmt: skip
 ROCK, CONCRETE = 2650 / 1025 - 1, 2400 / 1025 - 1
 

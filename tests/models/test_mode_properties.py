@@ -14,6 +14,11 @@ MODES = [
     for mode in map(vars(models).get, models.__all__)
     if isinstance(mode, type) and "limit state" in mode.__doc__ and mode is not models.Caisson
 ]
+ASKED_FOR = {
+    models.CaissonBerm: {"mound_width": 8},
+    models.CrownWall: {"armoured_crest": 5},
+    models.ShallowCrownWall: {"armoured_crest": 5},
+}
 LINKS = (models.Foreshore, models.Reef, models.Berm)
 each_mode = pytest.mark.parametrize("mode", MODES, ids=lambda mode: mode.__name__)
 cases = st.fixed_dictionaries(
@@ -30,17 +35,24 @@ cases = st.fixed_dictionaries(
 
 @cache
 def section(*modes):
-    return built(*modes, without=("Tm", "Tm10"), wave_angle=0, mound_depth=8, f_Kt=0.9)
+    return built(
+        *modes,
+        without=("Tm", "Tm10"),
+        wave_angle=0,
+        mound_depth=8,
+        f_Kt=0.9,
+        **ASKED_FOR.get(modes[0], {}),
+    )
 
 
 def margin(modes, **values):
     trial = section(*modes)
-    (name,) = trial._model.limit_states
+    name = trial._model.limit_states[-1]
     return trial.evaluate(**{k: v for k, v in values.items() if k in trial._model.names})[name]
 
 
 def test_every_mode_is_among_them():
-    assert len(MODES) == 20
+    assert len(MODES) == 38
 
 
 @each_mode
@@ -54,12 +66,13 @@ def test_another_datum_changes_nothing(mode, case, shift, linked):
     assert margin(modes, **case | moved) == pytest.approx(margin(modes, **case), rel=1e-6, abs=1e-6)
 
 
-@each_mode
+# Larger stone lets fewer waves carry the same discharge, so the largest volume may grow.
+@pytest.mark.parametrize("mode", [mode for mode in MODES if mode is not models.MoundWaveVolume])
 @few
 @given(case=cases, size=st.floats(0.1, 3), more=st.floats(1, 3))
 def test_more_stone_or_more_caisson_is_never_less_safe(mode, case, size, more):
     def at(size):
-        stone = dict.fromkeys(["Dn50", "toe_Dn50", "rear_Dn50", "reef_Dn50"], size)
+        stone = dict.fromkeys(["Dn50", "toe_Dn50", "rear_Dn50", "reef_Dn50", "mound_Dn50"], size)
         return margin((mode,), **case, **stone, caisson_width=10 * size)
 
     assert at(size * more) >= at(size) - 1e-9

@@ -81,7 +81,7 @@ def test_outcrossing_agrees_with_adaptive_quadrature(rho):
 
 @pytest.mark.parametrize("text", ["3000-6000", "3-6 t", "3,000 - 6,000 kg", "HMA 3000/6000"])
 def test_a_grading_is_found_by_its_usual_names(text):
-    assert layers.grading(text).M50 == approx(4767, abs=1)
+    assert approx(4767, abs=1) == layers.grading(text).M50
 
 
 def test_the_grading_for_a_mass_is_never_too_light():
