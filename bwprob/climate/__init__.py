@@ -7,8 +7,10 @@ from bwprob.climate._fit import Fit
 from bwprob.climate._fitting import fit
 from bwprob.climate._goda import GodaFits, fit_goda
 from bwprob.climate._peaks import annual_maxima, highest_near, storms
+from bwprob.climate._reported import ReturnLevelFit, from_return_levels
 from bwprob.climate._sample import UNITS as UNITS
 from bwprob.climate._storm_fit import StormFit, fit_storms
+from bwprob.climate._tide import Tide, tide
 from bwprob.climate._transfer import transfer
 from bwprob.climate._transfer_fit import fit_transfer
 from bwprob.climate._transfer_result import TransferFit
@@ -20,8 +22,10 @@ __all__ = [
     "CopulaFit",
     "Fit",
     "GodaFits",
+    "ReturnLevelFit",
     "StormFit",
     "TransferFit",
+    "Tide",
     "TrendFit",
     "WindowFits",
     "annual_maxima",
@@ -34,7 +38,9 @@ __all__ = [
     "fit_transfer",
     "fit_trend",
     "fit_windows",
+    "from_return_levels",
     "highest_near",
     "storms",
+    "tide",
     "transfer",
 ]

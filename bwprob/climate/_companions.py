@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from bwprob.climate._compass import SectorDirection
 from bwprob.climate._record import WAVE_PERIODS
 from bwprob.climate._regressions import (
     Direction,
@@ -19,9 +20,12 @@ from bwprob.climate._regressions import (
     turn_of_the_highest,
 )
 from bwprob.climate._sample import FEWEST
+from bwprob.climate._source import as_recorded
 from bwprob.core import FloatArray, Notice, remark
 from bwprob.distributions import Normal, NormalCopula
 from bwprob.model import derived
+
+Relation: TypeAlias = Regression | Direction | SectorDirection
 
 _LABELS = {
     "Tp": "peak period",
@@ -38,7 +42,7 @@ _LABELS = {
 @dataclass(eq=False)
 class Companions:
     peak: str
-    relations: dict[str, Regression | Direction] = field(default_factory=dict)
+    relations: dict[str, Relation] = field(default_factory=dict)
     points: dict[str, tuple[FloatArray, FloatArray]] = field(default_factory=dict)
     # The periods that are a fixed multiple of Tm, as when a record's Tm only repeats its Tz.
     ratios: dict[str, float] = field(default_factory=dict)
@@ -46,6 +50,7 @@ class Companions:
     # What is doubtful about one variable: only a study that reads it repeats these.
     remarks: dict[str, list[Notice]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    scaled: bool = False  # whether the peak holds the error of the data
 
     @property
     def regressions(self) -> dict[str, Regression]:
@@ -54,6 +59,12 @@ class Companions:
             for name, relation in self.relations.items()
             if isinstance(relation, Regression)
         }
+
+    def direct(self, direction: SectorDirection) -> None:
+        """Let the direction depend on the peak, and drop what was said of the observed one."""
+        said = {_independent(self.peak), *map(str, self.remarks.get("direction", ()))}
+        self.notes = [note for note in self.notes if note not in said]
+        self.relations["direction"], self.remarks["direction"] = direction, []
 
     def declarations(
         self, unless_given: Mapping[str, Mapping[str, Notice]]
@@ -64,16 +75,17 @@ class Companions:
         """
         variables: dict[str, Any] = {}
         for name, relation in self.relations.items():
+            link: Any
             if name == "equivalent_duration":
-                variables[name] = _equivalent_link(self.peak, relation, self.relations["duration"])
-                continue
-            if name in self.ratios:
-                variables[name] = _multiple_of_Tm(name, self.ratios[name])
-                continue
-            variables[f"{name}_scatter"] = Normal(0, 1, label=f"scatter of {name}, as a score")
-            variables[name] = _link(
-                self.peak, name, relation, self.remarks[name], unless_given.get(name, {})
-            )
+                link = _Equivalent(self.peak, self.scaled, relation, self.relations["duration"])
+            elif name in self.ratios:
+                link = _MultipleOfTm(name, self.ratios[name])
+            else:
+                variables[f"{name}_scatter"] = Normal(0, 1, label=f"scatter of {name}, as a score")
+                notices = self.remarks[name], unless_given.get(name, {})
+                link = Link(name, self.peak, self.scaled, relation, *notices)
+            unit = relation.unit if isinstance(relation, Regression) else "deg"
+            variables[name] = derived(link, unit=unit, label=_LABELS[name])
         return variables, [self.periods_copula] if self.periods_copula else []
 
     def table(self) -> pd.DataFrame:
@@ -91,45 +103,65 @@ class Companions:
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("variable")
 
 
-def _link(
-    peak: str,
-    name: str,
-    relation: Regression | Direction,
-    remarks: list[Notice],
-    unless_given: Mapping[str, Notice],
-) -> Any:
-    def link(self: Any, x: Any) -> FloatArray:
-        for notice in (*remarks, *(text for key, text in unless_given.items() if key not in x)):
+class Named:
+    """A derived quantity as an object, which ``pickle`` takes where it refuses a closure."""
+
+    name: str
+
+    @property
+    def __name__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, eq=False)
+class Link(Named):
+    """A quantity of a storm, from its peak and its own scatter."""
+
+    name: str
+    peak: str
+    scaled: bool
+    relation: Relation
+    remarks: Sequence[Notice] = ()
+    unless_given: Mapping[str, Notice] = field(default_factory=dict)
+
+    def __call__(self, study: object, x: Any) -> FloatArray:
+        absent = (text for key, text in self.unless_given.items() if key not in x)
+        for notice in (*self.remarks, *absent):
             remark(notice, notice.kind)
-        return relation(getattr(x, peak), getattr(x, f"{name}_scatter"))
-
-    link.__name__ = name
-    unit = relation.unit if isinstance(relation, Regression) else "deg"
-    return derived(link, unit=unit, label=_LABELS[name])
+        peak = as_recorded(x, self.peak, scaled=self.scaled)
+        return self.relation(peak, x[f"{self.name}_scatter"])
 
 
-def _multiple_of_Tm(name: str, ratio: float) -> Any:
+@dataclass(frozen=True, eq=False)
+class _MultipleOfTm(Named):
     """One measurement has one scatter, and a Tm that the study sets moves this period too."""
 
-    def period(self: Any, x: Any) -> Any:
-        return ratio * x.Tm
+    name: str
+    ratio: float
 
-    period.__name__ = name
-    return derived(period, unit="s", label=_LABELS[name])
+    def __call__(self, study: object, x: Any) -> Any:
+        return self.ratio * x.Tm
 
 
-def _equivalent_link(
-    peak: str, relation: Regression | Direction, whole: Regression | Direction
-) -> Any:
+@dataclass(frozen=True, eq=False)
+class _Equivalent(Named):
     """A long storm is long by both measures, so the two share one scatter."""
 
-    def equivalent_duration(self: Any, x: Any) -> FloatArray:
-        storm = getattr(x, peak), x.duration_scatter
-        # A duration that the study sets in place of the fitted one must not be passed over.
-        fitted = np.isclose(x.duration, whole(*storm), rtol=1e-12, atol=0)
-        return np.where(fitted, relation(*storm), x.duration)
+    peak: str
+    scaled: bool
+    relation: Relation
+    whole: Relation
+    name: str = "equivalent_duration"
 
-    return derived(equivalent_duration, unit="h", label=_LABELS["equivalent_duration"])
+    def __call__(self, study: object, x: Any) -> FloatArray:
+        storm = as_recorded(x, self.peak, scaled=self.scaled), x.duration_scatter
+        # A duration that the study sets in place of the fitted one must not be passed over.
+        fitted = np.isclose(x.duration, self.whole(*storm), rtol=1e-12, atol=0)
+        return np.where(fitted, self.relation(*storm), x.duration)
+
+
+def _independent(peak: str) -> str:
+    return f"Directions are drawn as observed, independently of {peak}."
 
 
 def is_wave_height(name: str, peaks: FloatArray) -> bool:
@@ -168,13 +200,13 @@ def companions(storms: pd.DataFrame, peak: str, threshold: float, *, surge: bool
         found.points[name] = x, y
         if name == "direction":
             found.relations[name] = Direction.fit(y)
-            found.notes.append(f"Directions are drawn as observed, independently of {peak}.")
+            found.notes.append(_independent(peak))
             if len(x) >= 20 and (turn := turn_of_the_highest(x, y)) > 30:
                 remarks.append(
                     Notice(
                         f"The highest storms come from {turn:.0f} degrees off the mean direction, "
-                        "which the events do not show. If direction matters, fit each sector= "
-                        "apart.",
+                        "which the events do not show. If direction matters, pass sectors= to "
+                        "fit_storms.",
                         "assumption",
                     )
                 )

@@ -11,7 +11,7 @@ from scipy import special
 
 from bwprob.climate._copula_families import CopulaFamily
 from bwprob.climate._model import Model
-from bwprob.climate._regressions import Direction, Regression
+from bwprob.climate._regressions import Regression
 from bwprob.core import COLOURS, GREY, FloatArray, axes, plain
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ def thresholds(scan: pd.DataFrame, threshold: float, unit: str | None, ax: Axes 
 
 def regression(
     name: str,
-    relation: Regression | Direction,
+    relation: object,
     points: tuple[FloatArray, FloatArray],
     label: str,
     ax: Axes | None,

@@ -13,33 +13,35 @@ import pandas as pd
 from bwprob.climate import _plots
 from bwprob.climate._companions import Companions, companions, is_wave_height
 from bwprob.climate._contour import StormContours
+from bwprob.climate._compass import Sectors, sectors_of
 from bwprob.climate._copula_fit import CopulaFit, copula_fit
 from bwprob.climate._declare import declared
 from bwprob.climate._families import family_named
-from bwprob.climate._fit import REACH, Fit
+from bwprob.climate._fit import PERIODS, Fit, Many
 from bwprob.climate._fitting import fields_of, fit_model, fit_warnings, method_named
-from bwprob.climate._peaks import Observed, equivalent_durations, near, observe, storm_table
+from bwprob.climate._peaks import Observed, equivalent_durations, observe, storm_table
 from bwprob.climate._record import (
     HOUR,
-    YEAR,
     Record,
     Span,
-    column_of,
-    coverage,
     has,
     notices_of,
     number,
     seconds,
 )
-from bwprob.climate._sample import FEWEST, Sample, check_fittable
+from bwprob.climate._sample import Sample
+from bwprob.climate._sectors import SectorFit, fit_sectors, storm_rose
+from bwprob.climate._source import error_of, with_error
+from bwprob.climate._storm_checks import check_storms, check_varies, record_warnings
+from bwprob.climate._surge import datum_notice, dependence, surges
 from bwprob.climate._threshold import candidates, choose, scan
+from bwprob.climate._tidal_storms import TidalWater, tidal_water
+from bwprob.climate._tide import Tide
 from bwprob.core import (
     FloatArray,
-    Notice,
     RecordError,
     announce,
     jsonable,
-    prefixed,
     suggestion,
     unique,
 )
@@ -71,7 +73,8 @@ class StormFit(Fit, StormContours):
     mean_level : float or None
         The mean water level that was taken out of the surge, in metres above the gauge's datum. It
         is the ``water_level`` of a study on that datum. It is None without water levels, or if they
-        came as a column of surges.
+        came as a column of surges. With ``tide=True`` the events bring their own
+        ``water_level``.
 
     Examples
     --------
@@ -101,6 +104,9 @@ class StormFit(Fit, StormContours):
     _grid: FloatArray  # the thresholds to compare
     _high: Observed  # the values above the lowest of them
     _scan: pd.DataFrame | None
+    _water: TidalWater | None = None
+    _sectors: SectorFit | None = None
+    _error: float = 0.0  # the coefficient of variation of the data
 
     @cached_property
     def events(self) -> Events:
@@ -119,6 +125,58 @@ class StormFit(Fit, StormContours):
         """Period, duration and surge as functions of the peak, with their scatter."""
         return self._companions.table()
 
+    @property
+    def tide(self) -> Tide | None:
+        """The analysis of the gauge, with ``tide=True``."""
+        return self._water.tide if self._water else None
+
+    @property
+    def surge(self) -> Fit | None:
+        """The surge's own fit: with ``tide=True``, that of the whole gauge record's skew surges."""
+        return self._water.surges if self._water else self._surge
+
+    @property
+    def sectors(self) -> pd.DataFrame | None:
+        """With ``sectors=``: each one's ends, ``storms``, ``per_year`` and the GPD of its peaks."""
+        return self._sectors.table() if self._sectors else None
+
+    def sector_levels(self, years: Many | None = None) -> pd.DataFrame:
+        """The return levels of each sector, beside the all-round ones.
+
+        They agree: at any height, the sectors' rates of exceedance add up to the all-round rate.
+
+        Parameters
+        ----------
+        years : array_like, optional
+            The return periods. By default they are those of ``return_levels``.
+
+        Returns
+        -------
+        DataFrame
+            A row for each return period, a column for each sector, and the column ``all``. A level
+            is NaN where the sector's storms are rarer than that period.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> import bwprob as bw
+        >>> days, rng = pd.date_range("1990-01-01", "2019-12-31"), np.random.default_rng(0)
+        >>> record = pd.DataFrame({"direction": rng.uniform(0, 180, len(days))}, index=days)
+        >>> synthetic = rng.weibull(1.3, len(days))
+        >>> record["Hs"] = synthetic * (1 + record["direction"] / 600)
+        >>> sea = bw.climate.fit_storms(record, threshold=3.5, sectors=[(0, 90), (90, 180)])
+        >>> sea.sector_levels([100]).round(1).to_dict("records")
+        [{'0-90': 5.9, '90-180': 7.2, 'all': 7.2}]
+        """
+        if self._sectors is None:
+            raise RecordError("This fit has no sectors. Pass sectors=8, say, to fit_storms.")
+        if years is None:
+            years = [t for t in PERIODS if t * self.per_year > 1] or [2 / self.per_year]
+        whole = self._model.levels(self._exceedance(years))
+        levels = self._sectors.levels(np.ravel(years).astype(float)).assign(all=whole)
+        return levels.set_axis(pd.Index(np.ravel(years), name="years"))
+
     def to_events(self, name: str | None = None, *, uncertainty: bool = False) -> Events:
         """The peak and all else that the record supports, as the events of a study.
 
@@ -134,12 +192,18 @@ class StormFit(Fit, StormContours):
         -------
         Events
             Poisson storms with the peak and, as far as the record has them, the periods, durations,
-            surge and direction.
+            surge, tide and direction.
         """
         name = name or self.name
         rate, variables, given = self._margin(name, uncertainty=uncertainty)
-        datum = {"water_level": _datum_notice(self.mean_level)}
-        others, copulas = replace(self._companions, peak=name).declarations({"surge": datum})
+        datum = {"water_level": datum_notice(self.mean_level)}
+        variables, given = with_error(name, self._error, variables, given)
+        related = replace(self._companions, peak=name, scaled=bool(self._error))
+        others, copulas = related.declarations({"surge": datum})
+        if self._water is not None and self.copula is not None:
+            water, more, tidal = self._water.declarations(uncertainty=uncertainty)
+            others, given = others | water, given | more
+            copulas += [self.copula._joining(name, "surge"), *tidal]
         if self._surge is not None and self.copula is not None:
             _, surge, more = self._surge._margin("surge", uncertainty=uncertainty, rate=False)
             others["surge"], given = surge["surge"]._noting(datum), given | more
@@ -147,7 +211,11 @@ class StormFit(Fit, StormContours):
         return declared(self, rate, variables | others, given, copulas)
 
     def to_dict(self) -> dict[str, Any]:
-        more = {"regressions": self.regressions, "thresholds": self.thresholds}
+        more: dict[str, Any] = {"regressions": self.regressions, "thresholds": self.thresholds}
+        if self._water is not None:
+            more |= {"tide": self.tide, "surge": self.surge}
+        if self._sectors is not None:
+            more |= {"sectors": self.sectors, "sector_levels": self.sector_levels()}
         return {**super().to_dict(), **jsonable(more)}
 
     def plot_thresholds(self, ax: Axes | None = None) -> Axes:
@@ -184,6 +252,35 @@ class StormFit(Fit, StormContours):
             raise RecordError(f"There is no regression of {name!r}. {suggestion(name, known)}")
         return _plots.regression(name, known[name], self._companions.points[name], self._label, ax)
 
+    def plot_rose(self, ax: Axes | None = None) -> Axes:
+        """Draw the wave rose: the storms in a year, by the direction and height of their peaks.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            The ordinary matplotlib axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> import bwprob as bw
+        >>> days, rng = pd.date_range("1990-01-01", "2019-12-31"), np.random.default_rng(0)
+        >>> record = pd.DataFrame({"Hs": rng.weibull(1.3, len(days))}, index=days)  # synthetic
+        >>> record["direction"] = rng.normal(90, 30, len(days)) % 360
+        >>> sea = bw.climate.fit_storms(record, threshold=3)
+        >>> [text.get_text() for text in sea.plot_rose().texts][-4:]
+        ['N', 'E', 'S', 'W']
+        """
+        if "direction" not in self._companions.points:
+            raise RecordError("Too few of these storms have a direction to draw a wave rose.")
+        return storm_rose(*self._companions.points["direction"], self.per_year, self._label, ax)
+
     def _headline(self) -> str:
         unit = f" {self.unit}" if self.unit else ""
         text = (
@@ -207,9 +304,30 @@ class StormFit(Fit, StormContours):
         largest = self.storms.nlargest(count, self.name).drop(columns=["start", "end"])
         return f"The largest storms ({self._storm_units})", largest
 
+    def _sector_tables(self) -> dict[str, pd.DataFrame]:
+        if self._sectors is None:
+            return {}
+        levels = self.sector_levels().dropna(axis="columns", how="all")
+        return {
+            f"Return levels of {self._label} by sector": levels,
+            "The sectors, each with the GPD of its own storms": self._sectors.table(),
+        }
+
+    def _sector_figures(self) -> dict[str, Callable[[Axes], object]]:
+        figures: dict[str, Callable[[Axes], object]] = {}
+        if "direction" in self._companions.points:
+            figures["Wave rose of the storms"] = self.plot_rose
+        if self._sectors is not None:
+            levels = partial(self._sectors.plot_levels, self.storms, self.name, self._label)
+            figures["Return levels by sector"] = levels
+        return figures
+
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = super()._tables()
+        tables |= self._sector_tables()
         tables[f"Regressions on {self.name}"] = self.regressions
+        if self._water is not None:
+            tables |= self._water.tables()
         if self.copula is not None:
             tables |= self.copula._tables()
         caption, largest = self._largest(10)
@@ -227,6 +345,9 @@ class StormFit(Fit, StormContours):
         figures["Shape against threshold"] = self.plot_thresholds
         for name in self._companions.relations:
             figures[f"Storm {name} against {self.name}"] = partial(self.plot_regression, name)
+        figures |= self._sector_figures()
+        if self._water is not None:
+            figures |= self._water.figures()
         return figures if self.copula is None else figures | self.copula._figures()
 
 
@@ -240,10 +361,13 @@ def fit_storms(
     method: str = "mle",
     min_duration: Span = 0,
     sector: tuple[float, float] | None = None,
-    level: Record | None = None,
+    level: Record | Tide | None = None,
     within: Span = "12h",
     surge: str = "regression",
     uncertainty: bool = False,
+    tide: bool = False,
+    sectors: Sectors | None = None,
+    source: str | float | None = None,
 ) -> StormFit:
     """Find the storms in a record, as ``storms`` does, and fit a climate to them.
 
@@ -267,18 +391,29 @@ def fit_storms(
     sector : tuple of float, optional
         Only waves from these directions count. It runs clockwise, in degrees from north, such as
         ``(300, 60)``.
-    level : DataFrame or Series, optional
+    level : DataFrame, Series or Tide, optional
         A record of water levels. By default they are the ``level`` column of ``record``, if it has
-        one. A storm's surge is the highest level near its peak, less the mean level. The study must
-        put that mean back as ``water_level``, and its results warn until it does.
+        one. Without ``tide``, a storm's surge is the highest level near its peak, less the mean
+        level. The study must put that mean back as ``water_level``, and its results warn until it
+        does. The result of ``bw.climate.tide`` may stand for its record, and implies ``tide=True``.
     within : str, float or timedelta, default "12h"
         How long before and after a peak to look for the highest level.
     surge : {"regression", "copula"}, default "regression"
         Whether the surge is a line in the peak with scatter, or has a GEV of its own that a copula
-        joins to the peak.
+        joins to the peak. With ``tide=True`` a copula always joins them.
     uncertainty : bool, default False
         With True the estimates become life variables, so that the uncertainty of the fit counts in
         the probability of failure.
+    tide : bool, default False
+        With True the levels are split into tide and surge. The events then have ``water_level``
+        and ``low_water``, the high and low water on the gauge's datum, and a ``surge`` that is free
+        of tide and trend. Its extremes are fitted to the whole gauge record.
+    sectors : int or list of (float, float), optional
+        The direction of a storm then depends on its height. A number gives so many equal sectors,
+        the first centred on north. In a list, each runs clockwise, such as ``(300, 60)``.
+    source : {"buoy", "hindcast", "ships"} or float, optional
+        Where the wave heights come from, or the coefficient of variation of their error. It becomes
+        the life variable ``Hs_error``, a factor on every storm: 7.5%, 15% or 20% by source.
 
     Returns
     -------
@@ -312,8 +447,10 @@ def fit_storms(
         raise RecordError(f"surge is 'regression' or 'copula', not {surge!r}.")
     apart, least = seconds(separation, "separation"), seconds(min_duration, "min_duration")
     reach = seconds(within, "within")
+    compass = None if sectors is None else sectors_of(sectors)
+    error, told = error_of(source, column)
     seen = observe(record, column, sector)
-    _check_varies(seen)
+    check_varies(seen)
     notes, doubts = list(record.attrs.get("notes", ())), list(seen.warnings)
     grid, tried = candidates(seen, apart, least), None
     if threshold is None:
@@ -324,27 +461,43 @@ def fit_storms(
     threshold = number(threshold, "threshold")
     grid = np.union1d(grid, [threshold])
     table = storm_table(record, seen, threshold, apart, least)
-    _check_storms(table, seen, threshold)
+    check_storms(table, seen, threshold)
     peaks, rate = table[column].to_numpy(), len(table) / seen.years
     if is_wave_height(column, peaks):
         table.insert(2, "equivalent_duration", equivalent_durations(seen, table, apart))
     model, _ = fit_model(peaks, family, method, rate, threshold)
-    doubts += [*fit_warnings(model, "storms"), *_record_warnings(table, seen, threshold)]
+    doubts += [*fit_warnings(model, "storms"), *record_warnings(table, seen, threshold)]
 
     inherited = list(notices_of(record))
     if level is None and column != "level" and has(record, "level"):
         level = record
-    copula = surge_fit = mean_level = None
-    if level is not None:
+    copula = surge_fit = mean_level = water = by_sector = None
+    if tide or isinstance(level, Tide):
+        if level is None or column in ("level", "surge"):
+            raise RecordError(
+                "tide=True joins waves to water levels: pass the waves, and a gauge as level=. For "
+                "a gauge alone, use bw.climate.tide(gauge)."
+            )
+        water, table["surge"], more, unsure = tidal_water(table, seen, level, reach, apart)
+        pairs = table[[column, "surge"]].dropna()
+        copula = copula_fit(pairs[column], pairs["surge"], None, "mle", rate, None)
+        mean_level, notes = water.tide.mean_level, notes + more
+        inherited += water.tide.warnings
+        doubts += [*unsure, *copula.warnings]
+    elif level is not None:
         inherited += notices_of(level)
-        table["surge"], mean_level = _surges(table, level, reach, notes, doubts)
-        copula, surge_fit = _dependence(table, column, rate, joined=surge == "copula")
+        table["surge"], mean_level = surges(table, level, reach, notes, doubts)
+        copula, surge_fit = dependence(table, column, rate, joined=surge == "copula")
         doubts += copula.warnings if copula and surge_fit else ()
     elif surge == "copula":
         raise RecordError("surge='copula' needs water levels: pass level=bw.read_record(...).")
-    others = companions(table, column, threshold, surge=surge_fit is None)
+    others = companions(table, column, threshold, surge=surge_fit is None and water is None)
+    if compass is not None:
+        by_sector, more, unsure = fit_sectors(table, column, compass, threshold, rate, model)
+        others.direct(by_sector.direction(table["direction"].dropna().to_numpy()))
+        notes, doubts = notes + more, doubts + unsure
     announce(unique(doubts))
-    sample = Sample(column, peaks, table.index, (), (), {"notes": notes + others.notes})
+    sample = Sample(column, peaks, table.index, (), (), {"notes": notes + others.notes + told})
     return StormFit(
         **fields_of(model, sample, rate, threshold),
         warnings=unique(inherited, doubts),
@@ -360,164 +513,7 @@ def fit_storms(
         _grid=grid,
         _high=seen.above(grid[0]),
         _scan=tried,
+        _water=water,
+        _sectors=by_sector,
+        _error=error,
     )
-
-
-def _check_varies(seen: Observed) -> None:
-    values = seen.values[np.isfinite(seen.values)]
-    if not values.size:
-        raise RecordError("No waves of the record come from the sector. It runs clockwise.")
-    check_fittable(values, f"values of {seen.name}")
-    if seen.covered.min() > YEAR / 2:
-        raise RecordError(
-            "The record has one value a year, so it shows no storms. Fit the values as annual "
-            "maxima: bw.climate.fit(record)."
-        )
-
-
-def _check_storms(table: pd.DataFrame, seen: Observed, threshold: float) -> None:
-    if (largest := seen.values.max()) <= threshold:
-        raise RecordError(
-            f"There are no storms over the threshold {threshold:g}: the largest {seen.name} is "
-            f"{largest:g}. Lower the threshold, or leave it out to have one chosen."
-        )
-    if len(table) < FEWEST and (seen.values > threshold).mean() > 0.5:
-        raise RecordError(
-            f"Too few storms to fit: {len(table)}, because {seen.name} is over {threshold:g} most "
-            "of the time and they merge. Raise the threshold, or shorten the separation."
-        )
-    check_fittable(table[seen.name].to_numpy(), f"storms over {threshold:g}")
-
-
-def _record_warnings(table: pd.DataFrame, seen: Observed, threshold: float) -> list[Notice]:
-    found = []
-    if seen.years < 50 / REACH:
-        found.append(
-            Notice(
-                f"The record holds only {seen.years:.3g} observed years, so levels beyond about "
-                f"{REACH * seen.years:.2g} years are a long extrapolation. Use a longer record or "
-                "a hindcast, or design with uncertainty=True.",
-                "range",
-            )
-        )
-    # Months of equal length will do to see whether the gaps favour a season.
-    month = (seen.times % YEAR * (12 / YEAR)).astype(np.intp)
-    rows = np.searchsorted(seen.index, table.index)
-    watched = np.bincount(month, seen.covered, 12) / (YEAR / 12)
-    rate = len(table) / seen.years
-    if watched.min() < 0.25 * watched.max() and (watched.min() < 0.5):
-        found.append(
-            Notice(
-                "Some months of the year were hardly observed, so the rate and the size of the "
-                "storms hold only for the seasons that were. Use whole years.",
-                "input",
-            )
-        )
-    elif abs((even := (1 / watched[month[rows]]).sum()) / rate - 1) > 0.1:
-        found.append(
-            Notice(
-                f"The record's gaps favour a season: with all months weighted alike there are "
-                f"{even:.3g} storms a year, not {rate:.3g}. Consider "
-                f"events.replace(per_year={even:.3g}).",
-                "input",
-            )
-        )
-    steps = np.diff(seen.times)
-    brief = (steps - seen.covered[:-1])[steps <= table["duration"].median() * HOUR].sum() / YEAR
-    if brief > 0.1 * seen.years:
-        found.append(
-            Notice(
-                f"{brief:.2g} years are lost in gaps too short to hide most storms, so {rate:.3g} "
-                f"storms a year is too many, by up to {brief / seen.years:.0%}. That errs on the "
-                "safe side; to avoid it, fill such gaps by interpolation.",
-                "input",
-            )
-        )
-    first, last = (np.searchsorted(seen.index, table[edge]) for edge in ("start", "end"))
-    running = np.r_[0, seen.covered.cumsum()]
-    if (share := (running[last + 1] - running[first]).sum() / running[-1]) > 0.3:
-        found.append(
-            Notice(
-                f"From start to end, the storms over {threshold:.4g} fill {share:.0%} of the "
-                "time, so separate storms merge. Raise the threshold, or shorten the separation.",
-                "input",
-            )
-        )
-    top = int(seen.values.argmax())
-    beside = [
-        seen.values[i]
-        for i in (top - 1, top + 1)
-        if 0 <= i < len(seen.values) and abs(seen.times[i] - seen.times[top]) <= 3 * HOUR
-    ]
-    second = np.sort(table[seen.name].to_numpy())[-2]
-    if beside and 0 < 2 * max(beside) < seen.values[top] > 1.3 * second:
-        found.append(
-            Notice(
-                f"The largest {seen.name}, {seen.values[top]:g} at {seen.index[top]}, is over "
-                "twice its neighbours and may be a spike. If so, set it to NaN and fit again.",
-                "input",
-            )
-        )
-    return found
-
-
-def _surges(
-    table: pd.DataFrame, level: Record, reach: float, notes: list[str], doubts: list[Notice]
-) -> tuple[pd.Series[float], float | None]:
-    """Each storm's surge, and the mean level that was taken out of it, if any."""
-    name = "surge" if has(level, "surge") else "level"
-    highest, unsure = near(table, level, name, reach)
-    if highest.isna().all():
-        raise RecordError(
-            "The water levels cover none of the storms. Check that the two records overlap in "
-            "time, or leave the levels out."
-        )
-    doubts += unsure
-    text = f"The surge is the highest {name} within {reach / HOUR:g} h of each peak"
-    if name == "surge":
-        notes.append(f"{text}.")
-        return highest, None
-    levels = column_of(level, name)
-    mean = float(np.average(levels.values, weights=coverage(levels.times)[0]))
-    notes.append(
-        f"{text}, less the mean level of {mean:.3f} m. It includes any tide in the record, so a "
-        "study's water_level is the mean level on the datum of its drawings, and not a high "
-        "water."
-    )
-    return highest - mean, mean
-
-
-def _datum_notice(mean_level: float | None) -> Notice:
-    """What a result that reads the surge says if its study has no ``water_level``."""
-    if mean_level is None:
-        text = (
-            "The surge comes from a column of surges, which holds neither the mean level nor the "
-            "tide. Give water_level, the level without surge on the datum of the structure."
-        )
-    else:
-        mean = f"{round(mean_level, 2) + 0:.2f}"
-        text = (
-            f"The gauge's mean level of {mean} m was taken out of the surge, and the study gives "
-            "no water_level, so its mean water stands at 0 m. If the structure's levels are on "
-            f"the gauge's datum, set water_level = {mean}. If they are above mean sea level, set "
-            "water_level = 0."
-        )
-    return Notice(text, "assumption")
-
-
-def _dependence(
-    table: pd.DataFrame, column: str, rate: float, *, joined: bool
-) -> tuple[CopulaFit | None, Fit | None]:
-    """The copula of peak and surge and, if it is to join them, the surge's own distribution."""
-    pairs = table[[column, "surge"]].dropna()
-    if not joined and (len(pairs) < 10 or pairs.nunique().min() < 3):
-        return None, None
-    copula = copula_fit(pairs[column], pairs["surge"], None, "mle", rate, None)
-    if not joined:
-        return copula, None
-    surges = pairs["surge"].to_numpy()
-    model, _ = fit_model(surges, "gev", "lmoments", rate, None)
-    sample = Sample("surge", surges, pairs.index, (), (), {})
-    doubts = prefixed("Surge: ", fit_warnings(model))
-    copula = replace(copula, warnings=unique(copula.warnings, doubts))
-    return copula, Fit(**fields_of(model, sample, rate, None))

@@ -1,6 +1,6 @@
 """Probability distributions and copulas, as maps from standard normal scores."""
 
-from bwprob.distributions._base import Distribution as Distribution
+from bwprob.distributions._base import Display as Display, Distribution as Distribution
 from bwprob.distributions._copulas import (
     ClaytonCopula as ClaytonCopula,
     Copula as Copula,
