@@ -88,3 +88,23 @@ def eldrup_andersen(
     plunging = c_pl * 1.6**P * surf_similarity(Hs, Tm10, cot_alpha) ** (0.4 * P - 0.67)
     surging = c_s * P**0.17 * np.minimum(cot_alpha, 2.0) ** 0.23
     return S**0.2 * positive(N) ** -0.1 * np.maximum(plunging, surging)
+
+
+@formula(
+    source="Van Gent (2014)",
+    arguments={"c": ("-", "the factor for waves that run along the structure")},
+    unconfirmed="The values of c were seen in one source only.",
+)
+def oblique_reduction(angle: Real, c: Real = 0.42) -> Real:
+    """Factor on the size Dn50 that the trunk of a mound needs in oblique waves.
+
+    gamma = c + (1 - c) cos(angle)^2
+
+    c is 0.42 for rock in short-crested waves and 0.35 in long-crested ones; for cubes it is 0.35 in
+    two layers and 0 in one. Beyond 90 degrees the factor is held at c. It does not hold for a
+    roundhead, some part of which always faces the waves, nor for interlocking units.
+
+    >>> print(oblique_reduction(angle=30).round(3))
+    0.855
+    """
+    return c + (1 - c) * np.maximum(np.cos(np.radians(angle)), 0.0) ** 2

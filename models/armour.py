@@ -4,7 +4,12 @@ from types import MappingProxyType
 
 import numpy as np
 
-from bwprob.models._armour_rock import eldrup_andersen, two_branches, van_der_meer_2021
+from bwprob.models._armour_rock import (
+    eldrup_andersen,
+    oblique_reduction,
+    two_branches,
+    van_der_meer_2021,
+)
 from bwprob.models._armour_units import (
     accropode_ii,
     core_loc,
@@ -41,6 +46,7 @@ __all__ = [
     "low_crested",
     "low_crested_size",
     "mass",
+    "oblique_reduction",
     "relative_density",
     "roundhead",
     "size",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from bwprob.cli import _reading
+from bwprob.cli._site import Site, site_options
 from bwprob.cli._terminal import command_line, destination, finish, say, say_table
 from bwprob.core import Notice, RecordError, collecting, quoted
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from bwprob.climate import Fit
+    from bwprob.report import Report, Table
 
 
 @click.command("climate")
@@ -24,9 +26,12 @@ if TYPE_CHECKING:
 @click.option("--threshold", type=float, metavar="X", help="Of storms.  [default: chosen]")
 @click.option("--separation", metavar="TIME", help="Calm between two storms.  [default: 48h]")
 @click.option("--annual-maxima", is_flag=True, help="Fit the maximum of each year, not storms.")
-@click.option("--family", metavar="NAME", help="The law.  [default: gpd, or gev for maxima]")
+@click.option(
+    "--family", metavar="NAME", help="The distribution.  [default: gpd, or gev for maxima]"
+)
 @click.option("--out", metavar="FILE", help="The report: .html, .xlsx or .json.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+@site_options
 @_reading.reading_options
 def climate(
     files: tuple[str, ...],
@@ -43,38 +48,89 @@ def climate(
 
     Prints what was read, the storms and the return levels, and writes a report with the
     diagnostics. Most files need no option; where one is ambiguous, the error names the option.
+    With --tide, a gauge alone is split into tide and surge.
     """
-    from bwprob.climate import StormFit
-    from bwprob.records import read_record
-    from bwprob.report import Table, by_file, climate_report, record_table, save
+    from bwprob.report import save
 
+    site = Site.taken_from(reading)
     stem = re.sub(r"[^\w-]+", "", Path(files[0]).name.partition(".")[0]) or "record"
     path = destination(out, f"{stem}-climate.html", as_json=as_json)
-    if path and path.exists() and any(Path(f).exists() and path.samefile(f) for f in files):
+    inputs = [Path(file) for file in (*files, *site.level)]
+    if path and path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
         raise RecordError(f"{path} is the record itself. Give the report another name.")
     if separation and re.fullmatch(r"[\d.]+", separation):
         separation += "h"
     choices = _reading.given({"threshold": threshold, "separation": separation, "family": family})
     options = _reading.words({"column": column, **choices, **reading})
-    command = command_line("climate", *files, *options, *["--annual-maxima"] * annual_maxima)
+    options += ["--annual-maxima"] * annual_maxima
+    command = command_line("climate", *files, *options, *site.words)
     with collecting() as doubts, _reading.asking_for_options():
-        record = read_record(files, **_reading.given(reading))
-        if not as_json:
-            for note in by_file(record.attrs["notes"]):
-                say(_reading.as_options(note))
-            say_table(record_table(record))
-            click.echo()
-        fit = _fit(record, column, annual_maxima, choices)
-        report = climate_report(record, fit, command)
+        if site.return_levels:
+            site.check_table(files, options)
+            report, tables = _of_table(files[0], site, command)
+        else:
+            record, gauge = _read(files, site, reading, quiet=as_json)
+            if site.tide and gauge is None and "Hs" not in record:
+                others = [*_reading.words(choices), *["--annual-maxima"] * annual_maxima]
+                report, tables = _of_gauge(record, [*others, *site.words], command)
+            else:
+                choices |= site.keywords | ({} if gauge is None else {"level": gauge})
+                fit = _fit(record, column, annual_maxima, choices)
+                report, tables = _of_fit(record, gauge, fit, command)
     report.warn(doubts)
     report.sources = {Notice(_reading.as_options(text), text.kind): "" for text in report.sources}
     if path:
         save(report, path)
+    finish(report, path, tables, as_json=as_json)
+
+
+def _read(
+    files: tuple[str, ...], site: Site, reading: dict[str, Any], *, quiet: bool
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    from bwprob.records import read_record
+    from bwprob.report import by_file, record_table
+
+    record, gauge = read_record(files, **_reading.given(reading)), site.gauge(reading)
+    for table in (record, gauge):
+        if table is not None and not quiet:
+            for note in by_file(table.attrs["notes"]):
+                say(_reading.as_options(note))
+            say_table(record_table(table))
+            click.echo()
+    return record, gauge
+
+
+def _of_fit(
+    record: pd.DataFrame, gauge: pd.DataFrame | None, fit: Fit, command: str
+) -> tuple[Report, list[Table]]:
+    from bwprob.climate import StormFit
+    from bwprob.report import Table, climate_report
+
     unit = f" ({fit.unit})" if fit.unit else ""
     tables = [Table(f"Return levels{unit}, with 95% intervals", fit.return_levels())]
     if isinstance(fit, StormFit):
-        tables.insert(0, Table(*fit._largest(5)))
-    finish(report, path, tables, as_json=as_json)
+        by_sector = [Table(*item) for item in fit._sector_tables().items()]
+        tables = [Table(*fit._largest(5)), *tables, *by_sector[:1]]
+    return climate_report(record, fit, command, gauge), tables
+
+
+def _of_gauge(record: pd.DataFrame, words: list[str], command: str) -> tuple[Report, list[Table]]:
+    from bwprob.climate import tide
+    from bwprob.report import Table, tide_report
+
+    if stray := [word for word in words if word.startswith("--") and word != "--tide"]:
+        raise RecordError(f"{stray[0]} does not go with --tide on a gauge alone. Leave one out.")
+    found = tide(record)
+    return tide_report(record, found, command), [Table(*item) for item in found._tables().items()]
+
+
+def _of_table(file: str, site: Site, command: str) -> tuple[Report, list[Table]]:
+    from bwprob.climate import from_return_levels
+    from bwprob.report import Table, levels_report
+
+    fit = from_return_levels(file, **site.keywords)
+    report = levels_report(Path(file).name, fit, command)
+    return report, [Table(*item) for item in fit._tables().items()]
 
 
 def _fit(record: pd.DataFrame, column: str | None, maxima: bool, choices: dict[str, Any]) -> Fit:
@@ -92,5 +148,5 @@ def _fit(record: pd.DataFrame, column: str | None, maxima: bool, choices: dict[s
     if not (maxima or yearly):
         return fit_storms(record, str(column), **choices)
     if unused := sorted(choices.keys() - {"family"}):
-        raise RecordError(f"--{unused[0]} picks storms, and annual maxima are fitted here.")
+        raise RecordError(f"--{unused[0]} is for storms, and annual maxima are fitted here.")
     return fit(values if yearly else annual_maxima(record, str(column))[column], **choices)

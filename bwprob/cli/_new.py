@@ -6,14 +6,19 @@ import json
 import keyword
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from bwprob.cli import _reading
+from bwprob.cli._site import Site, site_options
 from bwprob.cli._terminal import command_line, say
 from bwprob.core import RecordError, StudyError, collecting, quoted
+
+if TYPE_CHECKING:
+    from bwprob.climate import ReturnLevelFit, StormFit
 
 # The name of the class must not hide what the file imports.
 _IMPORTED = ("RockArmour", "Overtopping", "Path")
@@ -27,8 +32,9 @@ _IMPORTED = ("RockArmour", "Overtopping", "Path")
     "records",
     multiple=True,
     metavar="FILE...",
-    help="Take the storms from this record of waves. The options below are for reading it.",
+    help="Take the storms from this record of waves. The options below go with it.",
 )
+@site_options
 @_reading.reading_options
 def new(file: str, more: tuple[str, ...], records: tuple[str, ...], **reading: Any) -> None:
     """Write a commented study that runs as it is."""
@@ -43,11 +49,12 @@ def new(file: str, more: tuple[str, ...], records: tuple[str, ...], **reading: A
         raise StudyError(f"{path} exists, and is left as it is. Choose another name.")
     if not path.parent.is_dir():
         raise StudyError(f"There is no folder '{path.parent}' for the study. Make it first.")
+    site = Site.taken_from(reading)
     reading = _reading.given(reading)
-    if not records and (more or reading):
-        stray = more[0] if more else _reading.words(reading)[0]
-        raise StudyError(f"{stray} goes with a record: write --record FILE.")
-    sea = _sea((*records, *more), reading, path) if records else None
+    if not records and (stray := [*more, *_reading.words(reading), *site.words]):
+        raise StudyError(f"{stray[0]} goes with a record: write --record FILE.")
+    read = _reported if site.return_levels else _recorded
+    sea = read((*records, *more), reading, site, path) if records else None
     template = jinja2.Template(
         (files("bwprob.cli") / "study.py.jinja").read_text("utf-8"),
         trim_blocks=True,
@@ -63,7 +70,9 @@ def new(file: str, more: tuple[str, ...], records: tuple[str, ...], **reading: A
     say(f"Wrote {path}. Put in your own cross-section, then run: {command_line('run', file)}")
 
 
-def _sea(records: tuple[str, ...], reading: dict[str, Any], study: Path) -> dict[str, Any]:
+def _recorded(
+    records: tuple[str, ...], reading: dict[str, Any], site: Site, study: Path
+) -> dict[str, Any]:
     """What the template needs to know of a record. It is fitted now, so that the study runs."""
     from bwprob.climate import fit_storms
     from bwprob.records import paths_of, read_record
@@ -75,21 +84,62 @@ def _sea(records: tuple[str, ...], reading: dict[str, Any], study: Path) -> dict
                 f"The record has {quoted(record.columns)}, but no wave height. "
                 "Give a record of waves, or name the column: columns={'Hs': 'NAME'}."
             )
-        fit = fit_storms(record)
+        fit = fit_storms(record, level=site.gauge(reading), **site.keywords)
         Hs = fit.return_level(max(100, 2 / fit.per_year))
+        water = fit.mean_level or 0
+        if fit.tide is not None:
+            water = fit.tide.high_waters["level"].max() - 1
+    return _sea(fit, Hs, water) | {
+        "files": _paths(study, paths_of(records)),
+        "keywords": _keywords(reading),
+        "gauge": _paths(study, paths_of(site.level)) if site.level else [],
+        "gauge_keywords": _keywords(site.gauge_reading(reading)),
+        "threshold": fit.threshold,
+        "options": _keywords(site.keywords),
+        "mean_level": fit.mean_level,
+    }
+
+
+def _reported(
+    files: tuple[str, ...], reading: dict[str, Any], site: Site, study: Path
+) -> dict[str, Any]:
+    """The same of a table of return levels."""
+    from bwprob.climate import from_return_levels
+
+    site.check_table(files, _reading.words(reading))
+    with collecting(), _reading.asking_for_options():
+        fit = from_return_levels(files[0], **site.keywords)
+        Hs = fit.return_level(100)
+    water = fit.table.filter(["surge", "water_level"]).max().sum()
+    (table,) = _paths(study, [Path(files[0])])
+    return _sea(fit, Hs, water) | {
+        "table": table,
+        "options": _keywords(site.keywords),
+        "mean_level": None,
+    }
+
+
+def _sea(fit: StormFit | ReturnLevelFit, Hs: float, water: float) -> dict[str, Any]:
     click.echo(f"{fit._headline()}.")
     variables = fit.events.variables
     return {
-        "files": [json.dumps(_from(study, path), ensure_ascii=False) for path in paths_of(records)],
-        "keywords": "".join(f", {key}={value!r}" for key, value in reading.items()),
-        "threshold": fit.threshold,
         "period": bool({"Tm", "Tp", "Tz", "Tm10"} & variables.keys()),
         "duration": "duration" in variables,
-        "mean_level": fit.mean_level,
+        "tide": "water_level" in variables,
+        "surge": "surge" in variables,
+        "direction": "direction" in variables,
         # A first guess at the cross-section, in proportion to the 100-year wave.
         "Dn50": max(round(0.34 * Hs, 1), 0.1),
-        "crest": round(1.6 * Hs + 1 + (fit.mean_level or 0), 1),
+        "crest": round(float(1.6 * Hs + 1 + water), 1),
     }
+
+
+def _keywords(options: dict[str, Any]) -> str:
+    return "".join(f", {key}={value!r}" for key, value in options.items())
+
+
+def _paths(study: Path, records: Iterable[Path]) -> list[str]:
+    return [json.dumps(_from(study, path), ensure_ascii=False) for path in records]
 
 
 def _from(study: Path, record: Path) -> str:

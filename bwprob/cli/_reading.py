@@ -64,7 +64,9 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "point": {"metavar": "LAT,LON", "callback": _point, "help": "The point in a grid."},
     "sheet": {"multiple": True, "metavar": "NAME", "help": "The sheet of a workbook."},
 }
-_KEYWORDS = "|".join([*_OPTIONS, "threshold", "separation", "family", "column"])
+_KEYWORDS = "|".join(
+    [*_OPTIONS, "threshold", "separation", "family", "column", "sectors", "source", "per_year"]
+)
 
 
 def reading_options(command: Command) -> Command:
@@ -108,6 +110,7 @@ def as_options(message: str) -> str:
         return " ".join(f'"{text}"' if re.search(r"[^\w.,:=+/-]", text) else text for text in texts)
 
     value = r"""\{[^}]*\}|\[[^\]]*\]|\([^)]*\)|'[^']*'|"[^"]*"|-?\d+(?:\.\d+)?"""
+    message = message.replace("tide=True", "--tide").replace("as level=", "as --level")
     return re.sub(rf"\b({_KEYWORDS})=({value})?", option, message)
 
 

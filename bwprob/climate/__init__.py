@@ -10,6 +10,7 @@ from bwprob.climate._peaks import annual_maxima, highest_near, storms
 from bwprob.climate._reported import ReturnLevelFit, from_return_levels
 from bwprob.climate._sample import UNITS as UNITS
 from bwprob.climate._storm_fit import StormFit, fit_storms
+from bwprob.climate._tidal_storms import surge_extremes as surge_extremes
 from bwprob.climate._tide import Tide, tide
 from bwprob.climate._transfer import transfer
 from bwprob.climate._transfer_fit import fit_transfer

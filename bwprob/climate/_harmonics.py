@@ -17,11 +17,15 @@ from bwprob.core import FloatArray, IntArray
 
 DAY = 24 * HOUR
 _EPOCH = 719_163  # UTide's number of the day 1970-01-01
+_HELD = 9  # days for which the nodal corrections, whose cycles last years, are held
 _CHUNK = 20_000  # rows of the design matrix that are held at once
 # A constituent is left out if gaps or the time step leave less than this share of its variance
 # apart from the more important ones. Its error would then be over twice that of a full record.
 _DISTINCT = 0.2
 _MAIN = ("M2", "K1", "S2", "O1", "N2", "P1", "K2", "Q1", "M4")
+# In shallow seas, friction damps the nodal cycle of 18.6 years. A record of over half that length
+# shows by how much, for these constituents.
+_MODULATED, _HALF_NODAL = ("M2", "K1", "O1"), 9.3 * YEAR
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,8 @@ class Harmonics:
 
     rows: IntArray  # in UTide's table
     latitude: float
+    # So many of the last rows repeat a constituent, and stand for the change in its nodal cycle.
+    repeated: int = 0
     amplitudes: Any = None  # complex: the tide is the real part of their sum, each times its wave
     mean: float = 0.0  # at the time ``middle``
     trend: float = 0.0  # a year
@@ -37,7 +43,7 @@ class Harmonics:
 
     @property
     def names(self) -> list[str]:
-        return [str(name) for name in _table().name[self.rows]]
+        return [str(name) for name in _table().name[self.rows[: len(self.rows) - self.repeated]]]
 
     @property
     def frequencies(self) -> FloatArray:
@@ -63,7 +69,7 @@ class Harmonics:
         return (days[:, None] * DAY + offsets).ravel(), tide.real.ravel()
 
     def waves(self, times: FloatArray) -> Iterator[tuple[slice, Any]]:
-        """Each constituent's wave of unit amplitude. Nodal corrections are held for a day."""
+        """Each constituent's wave of unit amplitude."""
         for first in range(0, len(times), _CHUNK):
             part = slice(first, first + _CHUNK)
             days, day = np.unique(times[part] // DAY, return_inverse=True)
@@ -73,8 +79,14 @@ class Harmonics:
     def _at_midnight(self, days: Any) -> Any:
         from utide.harmonics import ut_E
 
-        t, exact = days + float(_EPOCH), [False] * 4
-        return ut_E(t, t.mean(), self.frequencies, self.rows, self.latitude, exact, None)
+        middles, which = np.unique(days // _HELD * _HELD + _HELD // 2, return_inverse=True)
+        t, last = middles + float(_EPOCH), slice(len(self.rows) - self.repeated, None)
+        nodal, plain = [False] * 4, [False, True, False, False]
+        waves = ut_E(t, t[0], self.frequencies, self.rows, self.latitude, nodal, None)
+        if self.repeated:
+            waves[:, last] -= ut_E(t, t[0], self.frequencies[last], self.rows[last], 0, plain, None)
+        onward = self._turns((np.arange(_HELD) - _HELD // 2) * DAY)
+        return waves[which] * onward[(days % _HELD).astype(np.intp)]
 
     def _turns(self, seconds: FloatArray) -> Any:
         return np.exp(2j * np.pi * np.outer(seconds / HOUR, self.frequencies))
@@ -95,10 +107,12 @@ def analyse(
     rows = np.flatnonzero(table.df >= HOUR / (1.01 * np.ptp(times)))
     rank = [_MAIN.index(name) if name in _MAIN else len(_MAIN) for name in table.name[rows]]
     rows = rows[np.lexsort((table.freq[rows], -table.df[rows], rank))]
+    repeated = rows[np.isin(table.name[rows], _MODULATED) & (np.ptp(times) > _HALF_NODAL)]
+    count, rows = len(rows), np.r_[rows, repeated]
     middle = float(np.average(times, weights=weights))
     size = 2 + 2 * len(rows)
     normal, right = np.zeros((size, size)), np.zeros(size)
-    for part, waves in Harmonics(rows, latitude).waves(times):
+    for part, waves in Harmonics(rows, latitude, len(repeated)).waves(times):
         years = (times[part] - middle) / YEAR
         design = np.column_stack([np.ones_like(years), years, waves.conj().view(np.float64)])
         weighted = design.T * (weights[part] / weights.sum())
@@ -116,7 +130,8 @@ def analyse(
     found = np.zeros(size)
     found[columns] = np.linalg.solve(normal[np.ix_(columns, columns)], right[columns])
     amplitudes = found[2:].view(np.complex128)[kept]
-    return Harmonics(rows[kept], latitude, amplitudes, float(found[0]), float(found[1]), middle)
+    level = float(found[0]), float(found[1]), middle
+    return Harmonics(rows[kept], latitude, sum(i >= count for i in kept), amplitudes, *level)
 
 
 def cycles(times: FloatArray, tide: FloatArray) -> tuple[IntArray, IntArray]:

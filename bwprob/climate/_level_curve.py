@@ -15,7 +15,7 @@ _SHAPES = {
     "weibull": np.geomspace(0.5, 5, 1001),
     "gev": np.linspace(-0.6, 0.6, 1201),
 }
-_CLOSE = 0.005  # of the level: a family that comes this close leaves nothing to gain
+_CLOSE = 0.001  # of the level: a family that comes this close leaves nothing to gain
 _ROUNDING = 0.051  # m: tables give tenths of a metre
 _DOUBTFUL, _IMPOSSIBLE = 0.02, 0.10  # of the level
 

@@ -77,7 +77,7 @@ class ReturnLevelFit(Result):
 
     @cached_property
     def events(self) -> Events:
-        """Poisson storms with ``Hs``, a ``direction`` if there are sectors, and the other columns."""
+        """Poisson storms with ``Hs``, the other columns, and with sectors a ``direction``."""
         scaled = bool(self._error)
         variables, given = with_error("Hs", self._error, {"Hs": self._margin()}, {})
         if self._compass:

@@ -191,14 +191,14 @@ def _estimates(groups: Sequence[FloatArray]) -> tuple[FloatArray, FloatArray]:
 
 def _warnings(fit: SectorFit, name: str, storms: int) -> list[Notice]:
     found = []
-    few = [(s, n) for s, n in zip(fit.sectors, fit.counts, strict=True) if 0 < n < _FEW]
+    few = [(s, int(n)) for s, n in zip(fit.sectors, fit.counts, strict=True) if 0 < n < _FEW]
     if few:
-        listed = "; ".join(f"{s.name} has only {n} storm{'s' * (n > 1)}" for s, n in few)
+        listed = " and ".join(f"{s.name} ({n} storm{'s' * (n > 1)})" for s, n in few)
         found.append(
             Notice(
-                f"The sector {listed}. That is too few for a distribution of its own, so its waves "
-                "are taken as no lower than those of all directions together. Join it to a "
-                "neighbour with sectors=, or lower the threshold.",
+                f"There are too few storms to fit the sector{'s' * (len(few) > 1)} {listed}, so "
+                "the waves from there are taken as no lower than those of all directions together. "
+                "Use wider sectors, or a lower threshold.",
                 "accuracy",
             )
         )

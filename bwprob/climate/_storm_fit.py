@@ -324,10 +324,7 @@ class StormFit(Fit, StormContours):
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = super()._tables()
-        tables |= self._sector_tables()
         tables[f"Regressions on {self.name}"] = self.regressions
-        if self._water is not None:
-            tables |= self._water.tables()
         if self.copula is not None:
             tables |= self.copula._tables()
         caption, largest = self._largest(10)
@@ -345,9 +342,6 @@ class StormFit(Fit, StormContours):
         figures["Shape against threshold"] = self.plot_thresholds
         for name in self._companions.relations:
             figures[f"Storm {name} against {self.name}"] = partial(self.plot_regression, name)
-        figures |= self._sector_figures()
-        if self._water is not None:
-            figures |= self._water.figures()
         return figures if self.copula is None else figures | self.copula._figures()
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +22,7 @@ from bwprob.core import FloatArray, Notice, RecordError, prefixed
 from bwprob.distributions import Copula, NormalCopula
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    pass
 
 _FEWEST_PAIRS = 10
 _NODAL_CYCLE = 6798  # days
@@ -50,15 +49,6 @@ class TidalWater:
         variables = {"surge": surge, "water_level": self.high, "low_water": self.low}
         return variables, given, [NormalCopula("water_level", "low_water", rho=self.rho)]
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        caption = (
-            "Return levels of the skew surge (m) in the whole gauge record, with 95% intervals"
-        )
-        return {**self.tide._tables(), caption: self.surges.return_levels()}
-
-    def figures(self) -> dict[str, Callable[[Axes], object]]:
-        return {**self.tide._figures(), "Return levels of the skew surge": self.surges.plot}
-
 
 def tidal_water(
     storms: pd.DataFrame, waves: Observed, level: Record | Tide, reach: float, separation: float
@@ -74,11 +64,10 @@ def tidal_water(
             )
         tide, doubts = analysed(level, None)
     doubts += pairing_warnings(storms, tide.series)
-    skew = tide.high_waters["skew_surge"]
-    times, values = clock(skew.index), skew.to_numpy()
+    gauge = _skew_surges(tide)
+    times, values, years = gauge.times, gauge.values, gauge.years
     # Every storm must reach a high water, also where there is only one a day.
-    cycle = float(np.median(np.diff(times)))
-    reach = max(reach, cycle / 2)
+    reach = max(reach, float(np.median(gauge.covered)) / 2)
     peaks = clock(storms.index)
     first, end = np.searchsorted(times, peaks - reach), np.searchsorted(times, peaks + reach)
     paired = np.array(
@@ -87,7 +76,7 @@ def tidal_water(
     seen = paired[~np.isnan(paired)]
     if len(seen) < _FEWEST_PAIRS:
         spans = (
-            f"{index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}" for index in (waves.index, skew.index)
+            f"{index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}" for index in (waves.index, gauge.index)
         )
         raise RecordError(
             f"The water levels cover {len(seen) or 'none'} of the {len(storms)} storms, and at "
@@ -96,10 +85,7 @@ def tidal_water(
             + "Use a hindcast for the years of the gauge, or a lower threshold."
         )
 
-    covered = np.minimum(np.diff(times, append=np.inf), 1.25 * cycle)
-    years = min(float(covered.sum() / YEAR), tide.observed_years)
-    gauge = Observed("surge", pd.DatetimeIndex(skew.index), times, values, covered, years, ())
-    surges, unsure = _surge_extremes(gauge, max(separation, 2.5 * cycle))
+    surges = surge_extremes(tide, separation)
     rate = len(storms) / waves.years
     median, sixth = np.quantile(seen, [0.5, special.ndtr(-1)])
     body = {
@@ -108,22 +94,39 @@ def tidal_water(
         "median": float(median),
         "spread": max(float(median - sixth), 1e-3),
     }
-    doubts += [*unsure, *_coincidence_warnings(gauge, surges, waves, storms, reach)]
+    doubts += [
+        *prefixed("Surge: ", surges.warnings),
+        *_coincidence_warnings(gauge, surges, waves, storms, reach),
+    ]
     high, low, rho, which = _tides(tide, pd.DatetimeIndex(storms.index))
     notes = [
-        *tide.notes,
         f"A storm's surge is the highest skew surge within {reach / HOUR:.3g} h of its peak; "
         f"{len(seen)} of the {len(storms)} storms have one. Surges that come less than once in "
         f"{1 / (body['tail'] * rate):.2g} years follow a GPD of the {surges.n} peaks over "
         f"{surges.threshold:.3g} m in the gauge's {years:.3g} years.",
         f"water_level is {which} in the season of the storms, on the gauge's datum, with the mean "
         f"level of {tide._harmonics.mean_at(tide._end):.3f} m that holds at the end of the record. "
-        f"Count sea_level_rise from {skew.index[-1].year}.",
+        f"Count sea_level_rise from {gauge.index[-1].year}.",
     ]
     return TidalWater(tide, surges, body, high, low, rho), paired, notes, doubts
 
 
-def _surge_extremes(gauge: Observed, separation: float) -> tuple[Fit, list[Notice]]:
+def _skew_surges(tide: Tide) -> Observed:
+    """Each stands for the time until the next tide, unless a gap comes between."""
+    skew = tide.high_waters["skew_surge"]
+    times = clock(skew.index)
+    steps = np.diff(times, append=np.inf)
+    covered = np.where(steps < 30 * HOUR, steps, min(np.median(steps), DAY))
+    years = min(float(covered.sum() / YEAR), tide.observed_years)
+    return Observed(
+        "surge", pd.DatetimeIndex(skew.index), times, skew.to_numpy(), covered, years, ()
+    )
+
+
+def surge_extremes(tide: Tide, separation: float = 2 * DAY) -> Fit:
+    """A GPD for the peaks of the skew surge, over a threshold that is chosen as for waves."""
+    gauge = _skew_surges(tide)
+    separation = max(separation, 2.5 * float(np.median(gauge.covered)))
     tried = scan(gauge, candidates(gauge, separation, 0), separation, 0)
     if tried.empty:
         raise RecordError(
@@ -153,7 +156,7 @@ def _surge_extremes(gauge: Observed, separation: float) -> tuple[Fit, list[Notic
         doubts.append(Notice(text, "range"))
     sample = Sample("surge", peaks, gauge.index[rows], (), (), {})
     fit = Fit(**fields_of(model, sample, rate, threshold))
-    return replace(fit, warnings=tuple(doubts)), prefixed("Surge: ", doubts)
+    return replace(fit, warnings=tuple(doubts))
 
 
 def _coincidence_warnings(

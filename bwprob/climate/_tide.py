@@ -245,7 +245,7 @@ def analysed(record: Record, latitude: float | None) -> tuple[Tide, list[Notice]
     doubts = [*gauge.warnings, *_length_warnings(harmonics, years)]
     doubts += datum_warnings(gauge.times, residual, harmonics)
     notes = [
-        f"The tide is one fit of {len(harmonics.rows)} constituents to the whole record, with "
+        f"The tide is one fit of {len(harmonics.names)} constituents to the whole record, with "
         f"nodal corrections for a latitude of {harmonics.latitude:g} degrees"
         f"{', which is assumed' * (latitude is None)}."
     ]
@@ -258,9 +258,8 @@ def analysed(record: Record, latitude: float | None) -> tuple[Tide, list[Notice]
             "amplitude": np.abs(harmonics.amplitudes),
             "phase": -np.angle(harmonics.amplitudes, deg=True) % 360,
             "period": 1 / harmonics.frequencies,
-        },
-        index=pd.Index(harmonics.names, name="constituent"),
-    )
+        }
+    )[: len(harmonics.names)].set_axis(pd.Index(harmonics.names, name="constituent"))
     columns = {"level": gauge.values, "tide": predicted, "residual": residual}
     series = pd.DataFrame(columns, index=gauge.index.rename("time"))
     series.attrs = {key: record.attrs[key] for key in _CLOCK if key in record.attrs}

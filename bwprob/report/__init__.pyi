@@ -3,7 +3,9 @@ from ._cells import cells as cells
 from ._climate import (
     by_file as by_file,
     climate_report as climate_report,
+    levels_report as levels_report,
     record_table as record_table,
+    tide_report as tide_report,
 )
 from ._document import (
     SIGNATURE as SIGNATURE,

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bwprob.climate import UNITS, Fit, StormFit
-from bwprob.core import Result, axes, plain, to_error
+from bwprob.climate import UNITS, Fit, ReturnLevelFit, StormFit, Tide, surge_extremes
+from bwprob.core import RecordError, Result, axes, plain, to_error
 from bwprob.report._document import Answer, Block, Figure, Report, Table, Text, shown
 
 if TYPE_CHECKING:
@@ -27,6 +27,28 @@ def by_file(notes: Iterable[str]) -> list[str]:
 
 
 def fit_blocks(fit: Result, told: Collection[str] = ()) -> Iterator[Block]:
+    """A fit, and under headings of their own the parts of the site that it describes."""
+    yield from _result_blocks(fit, told)
+    for title, blocks in _site(fit).items():
+        yield Text(title, "heading")
+        yield from blocks
+
+
+def _site(fit: Result) -> dict[str, Iterator[Block]]:
+    if not isinstance(fit, StormFit):
+        return {}
+    parts = {"Directions": _directions(fit)} if fit._sector_figures() else {}
+    if fit.tide is not None and fit.surge is not None:
+        parts |= {"The tide": _result_blocks(fit.tide), "The skew surge": _result_blocks(fit.surge)}
+    return parts
+
+
+def _directions(fit: StormFit) -> Iterator[Block]:
+    yield from (Table(*item) for item in fit._sector_tables().items())
+    yield from (Figure(*item) for item in fit._sector_figures().items())
+
+
+def _result_blocks(fit: Result, told: Collection[str] = ()) -> Iterator[Block]:
     headline, *rest = shown(fit)
     yield headline
     yield from map(Text, by_file(note for note in getattr(fit, "notes", ()) if note not in told))
@@ -49,28 +71,80 @@ def record_table(record: pd.DataFrame) -> Table:
     return Table("What was read (times in UTC)", frame)
 
 
-def climate_report(record: pd.DataFrame, fit: Fit, command: str) -> Report:
-    files, notes = record.attrs["files"], record.attrs["notes"]
-    named = ", ".join(files) if len(files) <= 3 else f"{files[0]} and {len(files) - 1} more files"
-    report = Report(f"Extremes of {fit.name}", named, _answer(fit), command=command)
-    report.warn([*record.attrs["warnings"], *fit.warnings])
-    table = record_table(record)
+def climate_report(
+    record: pd.DataFrame, fit: Fit, command: str, gauge: pd.DataFrame | None = None
+) -> Report:
+    report = Report(f"Extremes of {fit.name}", _named(record), _answer(fit), command=command)
     series = Figure(f"The highest {fit.name} of each day", partial(_series, record, fit))
-    report.add("The record", [table, *map(Text, by_file(notes)), series])
-    blocks: list[Block] = []
+    _add_record(report, "record", record, series)
+    if gauge is not None:
+        _add_record(report, "gauge", gauge)
+    _add_fit(report, "The fit", fit, record.attrs["notes"])
+    for title, part in _site(fit).items():
+        blocks: list[Block] = []
+        with report.attempt(title, blocks):
+            blocks += part
+        report.add(title, blocks)
+    if isinstance(fit, StormFit):
+        report.add("The storms", [Table(f"All storms ({fit._storm_units})", fit.storms)])
+    return report
+
+
+def tide_report(record: pd.DataFrame, tide: Tide, command: str) -> Report:
+    headline = (
+        f"Mean high water is {tide.high_waters['tide'].mean():.2f} m above the gauge's datum, and "
+        f"the largest skew surge is {tide.high_waters['skew_surge'].max():.2f} m."
+    )
+    answer = Answer(headline, facts={"Tide": tide._headline()})
+    report = Report("Tide and surge", _named(record), answer, command=command)
+    _add_record(report, "record", record)
+    _add_fit(report, "The tide", tide)
+    try:
+        surges = surge_extremes(tide)
+    except RecordError as error:
+        report.add("The skew surge", [Text(str(error))])
+    else:
+        report.warn(surges.warnings)
+        report.data["surge"] = surges.to_dict()
+        report.add("The skew surge", list(_result_blocks(surges)))
+    report.add("The constituents", [Table("All constituents", tide.constituents)])
+    return report
+
+
+def levels_report(file: str, fit: ReturnLevelFit, command: str) -> Report:
+    levels = fit._all_round()["level"]
+    headline = f"The {levels.index[-1]:g}-year Hs from all directions is {levels.iloc[-1]:.2f} m."
+    miss = (fit.table["fitted"] - fit.table["Hs"]).abs().max()
+    facts = {"Fit": f"{len(fit.table)} return levels, met within {max(miss, 0.01):.2f} m"}
+    report = Report("Return levels of Hs", file, Answer(headline, facts=facts), command=command)
+    _add_fit(report, "The fit", fit)
+    return report
+
+
+def _named(record: pd.DataFrame) -> str:
+    files = record.attrs["files"]
+    return ", ".join(files) if len(files) <= 3 else f"{files[0]} and {len(files) - 1} more files"
+
+
+def _add_record(report: Report, what: str, record: pd.DataFrame, *more: Block) -> None:
+    files, notes, table = record.attrs["files"], record.attrs["notes"], record_table(record)
+    report.warn(record.attrs["warnings"])
+    report.add(f"The {what}", [table, *map(Text, by_file(notes)), *more])
     about: dict[str, Any] = {"files": files, "columns": table.frame.T.to_dict(), "notes": notes}
-    report.data["record"] = about
+    report.data[what] = about
+
+
+def _add_fit(report: Report, title: str, fit: Result, told: Collection[str] = ()) -> None:
+    report.warn(fit.warnings)
+    blocks: list[Block] = []
     with report.attempt("The diagnostics", blocks):
         report.data |= {
             key: value
             for key, value in fit.to_dict().items()
             if key not in ("warnings", "warning_kinds")
         }
-        blocks += fit_blocks(fit, notes)
-    report.add("The fit", blocks)
-    if isinstance(fit, StormFit):
-        report.add("The storms", [Table(f"All storms ({fit._storm_units})", fit.storms)])
-    return report
+        blocks += _result_blocks(fit, told)
+    report.add(title, blocks)
 
 
 def _answer(fit: Fit) -> Answer:
@@ -88,6 +162,10 @@ def _answer(fit: Fit) -> Answer:
             f"{fit.per_year:.3g} a year"
         )
     facts["Fit"] = Fit._headline(fit)
+    if isinstance(fit, StormFit) and fit.tide is not None and fit.surge is not None:
+        facts["Tide"] = fit.tide._headline()
+        surges = fit.surge.return_levels()["level"]
+        facts["Skew surge"] = f"{surges.iloc[-1]:.2f} m once in {surges.index[-1]:g} years"
     return Answer(
         f"The {levels.index[-1]:.4g}-year {fit.name} is {level}{unit} "
         f"(95% interval {low} to {high}{unit}).",

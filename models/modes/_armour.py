@@ -33,9 +33,11 @@ _WAVES_LIMITED = (
     "A storm has more than 7,500 waves, and van der Meer's formula counts only min(N, 7500): his "
     "tests end there, and the damage levels off. To count them all, set limit_waves = False."
 )
+OBLIQUE = {"oblique": "Whether oblique waves do less damage to a trunk, by Van Gent (2014)."}
 ROCK_OPTIONS = {
     "plunging_only": "Whether the plunging branch holds for all waves; c_s is then not read.",
     "limit_waves": "Whether a storm counts with at most 7,500 waves.",
+    **OBLIQUE,
 }
 
 
@@ -83,6 +85,16 @@ def packing(
     )
 
 
+def _c_oblique(value: float, units: str) -> bw.Input:
+    text = (
+        f"Oblique waves lower the load on the armour with c_oblique = {value}, which is for "
+        f"{units} and was seen in one source only. Set c_oblique to confirm it. It holds for a "
+        "trunk, and not for a roundhead."
+    )
+    label = f"size needed along the waves over that facing them, for {units}"
+    return bw.Input(assumed(value, text), unit="-", label=label, usual=(0.0, 1.0))
+
+
 def rock_load(mode: RockArmour, x: bw.Values, S: Real) -> Real:
     """Hs / Ns by van der Meer: the Delta Dn50 at which this sea does the damage S."""
     Hs, h = attack(x), depth_without_surge(x)
@@ -107,9 +119,11 @@ def rock_load(mode: RockArmour, x: bw.Values, S: Real) -> Real:
 
 
 class Armour(Section):
+    oblique: bool = False
     Dn50: bw.Quantity = stone("nominal diameter of the armour")
     Dn: bw.Quantity = stone("nominal diameter of the armour as built", "Dn50")
     f_armour: bw.Quantity = model_factor("the armour's strength")
+    c_oblique: bw.Quantity = _c_oblique(0.42, "rock in short-crested waves")
     armour_layers, armour_kt, armour_porosity = packing("rock")
 
 
@@ -125,7 +139,12 @@ class Concrete(Armour):
     Delta: bw.Quantity = armour_buoyancy("the concrete units")
 
 
-@described("Hs Tm N Dn50 cot_alpha P S", "Dn Delta depth c_pl c_s", gives="armour", **ROCK_OPTIONS)
+@described(
+    "Hs Tm N Dn50 cot_alpha P S",
+    "Dn Delta depth c_pl c_s c_oblique",
+    gives="armour",
+    **ROCK_OPTIONS,
+)
 class RockArmour(Rock):
     """Two layers of rock, by van der Meer (1988).
 
@@ -150,7 +169,10 @@ class RockArmour(Rock):
 
 
 @described(
-    "Hs Tm10 N Dn50 cot_alpha P S depth bed_slope", "Dn Delta H2pct c_pl c_s", gives="armour"
+    "Hs Tm10 N Dn50 cot_alpha P S depth bed_slope",
+    "Dn Delta H2pct c_pl c_s c_oblique",
+    gives="armour",
+    **OBLIQUE,
 )
 class ShallowRockArmour(Rock):
     """Two layers of rock on a shallow foreshore, by Van Gent et al. (2003).
@@ -188,7 +210,9 @@ class ShallowRockArmour(Rock):
         return x.Delta * effective_size(self, x, "rock") - Hs / Ns
 
 
-@described("Hs Dn50 cot_alpha KD", "H_ratio Dn rho_a Delta f_armour", gives="armour")
+@described(
+    "Hs Dn50 cot_alpha KD", "H_ratio Dn rho_a Delta f_armour c_oblique", gives="armour", **OBLIQUE
+)
 class HudsonArmour(Armour):
     """Rock or concrete units, by Hudson (1959). For concrete, give rho_a.
 
@@ -257,14 +281,14 @@ class LowCrestedArmour(Rock):
         show(Hs=attack(x), Rc=Rc, Ns=Ns)
         check_depth(x)
         factor = scatter(x, "f_armour", "Kramer and Burcharth's formula")
-        return factor * x.Delta * effective_size(self, x, "rock") * Ns - attack(x)
+        return factor * x.Delta * effective_size(self, x, "rock", low_crest=True) * Ns - attack(x)
 
 
 def _displaced(default: float | None = None) -> bw.Input:
     return bw.Input(default, unit="-", label="displaced units that are failure", usual=(0.0, 10.0))
 
 
-@described("Hs Tm N Dn50", "Nod Dn rho_a Delta cot_alpha fc", gives="armour")
+@described("Hs Tm N Dn50", "Nod Dn rho_a Delta cot_alpha fc c_oblique", gives="armour", **OBLIQUE)
 class CubeArmour(Concrete):
     """Two layers of cubes, by van der Meer (1988).
 
@@ -279,6 +303,7 @@ class CubeArmour(Concrete):
     """
 
     armour_layers, armour_kt, armour_porosity = packing("cube")
+    c_oblique: bw.Quantity = _c_oblique(0.35, "two layers of cubes")
     Nod: bw.Quantity = _displaced(2.0)
     fc: bw.Quantity = bw.Normal(1.0, 0.1, label="model factor of van der Meer's cube formula")
 

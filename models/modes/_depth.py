@@ -33,6 +33,12 @@ def check_depth(x: bw.Values, *, reads_water: bool = True) -> None:
     _doubt_height(x.Hs_toe > _SIGNIFICANT * h, ", surge left out" * caveat)
 
 
+def check_depth_at(x: bw.Values, Hs: Real, water: Real) -> None:
+    """The same for the waves and the level of another moment in the storm."""
+    if listening() and "depth" in x and "Hs_incident" not in x:
+        _doubt_height(Hs > _SIGNIFICANT * (x.depth + water), "")
+
+
 def check_depth_at_reef(x: bw.Values) -> None:
     """The same for the waves that meet a reef, if they are the sea's own."""
     if listening() and "depth" in x and "Hs" in x:
@@ -40,7 +46,7 @@ def check_depth_at_reef(x: bw.Values) -> None:
         _doubt_height(too_high & (x.Hs_incident == x.Hs), "")
 
 
-def _doubt_height(where: BoolArray, caveat: str) -> None:
+def _doubt_height(where: BoolArray | bool, caveat: str) -> None:
     doubt(
         f"The waves that cause failure are higher than the depth can hold (Hs above {_SIGNIFICANT} "
         f"of the depth at the toe{caveat}), {_ADD_A_LINK}",

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 import bwprob as bw
 from bwprob.core import doubt, remark
 from bwprob.models import armour, influence, transmission, waves
-from bwprob.models._numerics import Real
+from bwprob.models._numerics import Real, floored
 from bwprob.models.modes._depth import check_depth_at_reef
 from bwprob.models.modes._described import described
 from bwprob.models.modes._periods import period, sea_period
@@ -20,10 +22,12 @@ from bwprob.models.modes._vocabulary import (
     scatter,
     sea_angle,
     slope,
+    still_low_water,
     stone,
 )
 
 _incident = bw.derived(unit="m", label="significant wave height that reaches the site")
+_low = bw.derived(unit="m", label="wave height at the structure at low water")
 _ROUGHEST_ROCK = influence.GAMMA_F["rock, two layers, permeable core"]
 
 
@@ -43,8 +47,24 @@ class _Chain(Section):
         return _past_reef(x, x.Hs_incident)
 
 
-def _surf_zone(x: bw.Values) -> tuple[Real, Real, Real, Real]:
-    T, h, angle = sea_period(x, "Tm10"), x.depth + x.still_water, sea_angle(x)
+def _at_low_water(x: bw.Values, incident: Callable[[bw.Values, Real], Real]) -> Real:
+    """Hs_toe, changed as the foreshore changes the waves. A reef keeps its high-tide Kt."""
+    high = floored(incident(x, x.still_water))
+    return incident(x, still_low_water(x)) / high * x.Hs_toe
+
+
+def _cut_to_depth(x: bw.Values, water: Real) -> Real:
+    Hs, Tp, h = x.Hs, sea_period(x, "Tp"), x.depth + water
+    show(Tp=Tp, h=h)
+    return waves.depth_limited(Hs, Tp, h)
+
+
+def _broken(x: bw.Values, water: Real) -> Real:
+    return waves.goda_surf_zone(*_surf_zone(x, water))
+
+
+def _surf_zone(x: bw.Values, water: Real) -> tuple[Real, Real, Real, Real]:
+    T, h, angle = sea_period(x, "Tm10"), x.depth + water, sea_angle(x)
     H0 = x.Hs if angle is None else x.Hs * waves.refraction(T, h, angle)
     show(H0=H0, T=T, h=h)
     return H0, T, h, x.bed_slope
@@ -72,11 +92,15 @@ class Foreshore(_Chain):
 
     @_incident
     def Hs_incident(self, x: bw.Values) -> Real:
-        return waves.goda_surf_zone(*_surf_zone(x))
+        return _broken(x, x.still_water)
+
+    @_low
+    def Hs_low_water(self, x: bw.Values) -> Real:
+        return _at_low_water(x, _broken)
 
     @bw.derived(unit="m", label="height of the design wave")
     def Hmax(self, x: bw.Values) -> Real:
-        return _past_reef(x, waves.goda_surf_zone_max(*_surf_zone(x)))
+        return _past_reef(x, waves.goda_surf_zone_max(*_surf_zone(x, x.still_water)))
 
     @bw.derived(unit="degrees", label="direction of the waves at the structure")
     def angle_toe(self, x: bw.Values) -> Real:
@@ -105,9 +129,11 @@ class DepthLimit(_Chain):
 
     @_incident
     def Hs_incident(self, x: bw.Values) -> Real:
-        Hs, Tp, h = x.Hs, sea_period(x, "Tp"), x.depth + x.still_water
-        show(Tp=Tp, h=h)
-        return waves.depth_limited(Hs, Tp, h)
+        return _cut_to_depth(x, x.still_water)
+
+    @_low
+    def Hs_low_water(self, x: bw.Values) -> Real:
+        return _at_low_water(x, _cut_to_depth)
 
 
 @described("Hs Tp reef_level reef_width reef_cot_alpha", "f_Kt", gives="Kt_reef Hs_toe")

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 import bwprob as bw
-from bwprob.core import followed, listening
+from bwprob.core import followed, listen, listening, remark
 from bwprob.models import rear, runup, toe, transmission
 from bwprob.models._numerics import Real, positive
-from bwprob.models.modes._depth import check_depth
+from bwprob.models.modes._depth import check_depth, check_depth_at
 from bwprob.models.modes._described import described
 from bwprob.models.modes._periods import period
 from bwprob.models.modes._steps import show
@@ -18,6 +20,7 @@ from bwprob.models.modes._vocabulary import (
     length,
     model_factor,
     scatter,
+    still_low_water,
     stone,
 )
 
@@ -31,9 +34,34 @@ class ToeStone(Section):
     f_toe: bw.Quantity = model_factor("the toe's strength")
 
 
-@described("Hs toe_Dn50 toe_depth toe_Nod", "Delta_rock depth f_toe", gives="toe")
+def at_worse_tide(x: bw.Values, margin: Callable[[Real, Real], Real]) -> Real:
+    """The lower of a toe's margins at high and at low water, given the waves and the level."""
+    Hs, water = x.Hs_toe, x.still_water
+    if "low_water" in x:
+        low = x.Hs_low_water if "Hs_low_water" in x else Hs, still_low_water(x)
+        if not (listening() or followed()):
+            return np.minimum(margin(Hs, water), margin(*low))
+        remark(
+            "low_water lies above the still water level. Give it on the same datum as water_level.",
+            "input",
+            where=low[1] > water + 1e-9,
+        )
+        with listen():  # unheard: the ranges and the steps are those of the tide that governs
+            worse = margin(*low) < margin(Hs, water)
+        Hs, water = np.where(worse, low[0], Hs), np.where(worse, low[1], water)
+    Z = margin(Hs, water)
+    check_depth_at(x, Hs, water)
+    return Z
+
+
+@described(
+    "Hs toe_Dn50 toe_depth toe_Nod", "Delta_rock depth f_toe low_water Hs_low_water", gives="toe"
+)
 class Toe(ToeStone):
     """Stone in the toe, by Gerding (1993).
+
+    A toe is weakest under the least water. With low_water it is checked at low tide too, and Z is
+    the lower of the two margins.
 
     Examples
     --------
@@ -47,13 +75,15 @@ class Toe(ToeStone):
 
     @bw.limit_state(unit="m", label="stability of the toe")
     def toe(self, x: bw.Values) -> Real:
-        h = x.depth + x.still_water if "depth" in x else None
-        ht = x.toe_depth + x.still_water
-        Ns = toe.gerding(ht, x.toe_Dn50, x.toe_Nod, h=h)
-        show(ht=ht, h=h, Ns=Ns)
-        check_depth(x)
-        factor = scatter(x, "f_toe", "Gerding's toe formula")
-        return factor * x.Delta_rock * x.toe_Dn50 * Ns - x.Hs_toe
+        weight = scatter(x, "f_toe", "Gerding's toe formula") * x.Delta_rock * x.toe_Dn50
+
+        def margin(Hs: Real, water: Real) -> Real:
+            ht, h = x.toe_depth + water, x.depth + water if "depth" in x else None
+            Ns = toe.gerding(ht, x.toe_Dn50, x.toe_Nod, h=h)
+            show(ht=ht, h=h, Ns=Ns)
+            return weight * Ns - Hs
+
+        return at_worse_tide(x, margin)
 
 
 @described(

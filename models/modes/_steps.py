@@ -14,7 +14,10 @@ _STEPS = MappingProxyType(
     {
         **SYMBOLS,
         "Cr": ("-", "factor on the discharge for the crest"),
-        "Dn_effective": ("m", "size of the armour that counts, on a head or with a third layer"),
+        "Dn_effective": (
+            "m",
+            "size of the armour that counts, as on a plain trunk in head-on waves",
+        ),
         "Dn_needed": ("m", "nominal diameter that this sea asks for, before any model factor"),
         "eta_star": ("m", "height above still water that the pressure reaches"),
         "growth": ("-", "damage that this event would do alone"),

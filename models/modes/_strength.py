@@ -1,4 +1,4 @@
-"""What changes the strength of any armour: a roundhead and a third layer."""
+"""What changes the strength of any armour: a roundhead, a third layer and oblique waves."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ import numpy as np
 import bwprob as bw
 from bwprob.core import StudyError, remark
 from bwprob.models import armour
-from bwprob.models._numerics import Real
+from bwprob.models._numerics import Real, floored
 from bwprob.models.modes._described import described
 from bwprob.models.modes._steps import show
-from bwprob.models.modes._vocabulary import Section
+from bwprob.models.modes._vocabulary import Section, toe_angle
 
 _KD = armour.HUDSON_KD
 _SLOPES = {"1:1.5": 1.5, "1:2": 2.0, "1:3": 3.0}
@@ -38,8 +38,8 @@ def on_head(mode: object, x: bw.Values) -> bool:
     return brought(mode, x, "is_roundhead")
 
 
-def effective_size(mode: object, x: bw.Values, unit: str) -> Real:
-    """The Dn of a plain trunk that is as strong as this armour."""
+def effective_size(mode: object, x: bw.Values, unit: str, *, low_crest: bool = False) -> Real:
+    """The Dn of a plain trunk under head-on waves that is as strong as this armour."""
     Dn: Real = x.Dn
     layered, head = brought(mode, x, "layer_factor"), on_head(mode, x)
     if layered:
@@ -50,9 +50,25 @@ def effective_size(mode: object, x: bw.Values, unit: str) -> Real:
         ratio = x.roundhead_ratio if "roundhead_ratio" in x else _head_ratio(x, unit)
         show(mass_ratio=ratio)
         Dn = Dn / armour.roundhead(ratio, 1.0)
-    if layered or head:
+    oblique = getattr(mode, "oblique", False) is True and not head
+    if oblique and (low_crest or unit not in ("rock", "Hudson", "cube")):
+        remark(
+            "oblique = True is for rock and cubes on a crest that is not low. This armour takes "
+            "all waves as head-on.",
+            "input",
+        )
+    elif oblique:
+        Dn = Dn / floored(_oblique_reduction(x))
+    if layered or head or oblique:
         show(Dn_effective=Dn)
     return Dn
+
+
+def _oblique_reduction(x: bw.Values) -> Real:
+    if "wave_angle" not in x and ("direction" in x or "angle_toe" not in x):
+        x["facing"]  # if it is absent, reading it has it named among the missing inputs
+    angle = toe_angle(x)
+    return 1.0 if angle is None else armour.oblique_reduction(angle, x.c_oblique)
 
 
 def _head_ratio(x: bw.Values, unit: str) -> Real:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import bwprob as bw
 from bwprob.models import toe
 from bwprob.models._numerics import Real
 from bwprob.models.modes._armour import known_slope
-from bwprob.models.modes._depth import check_depth
 from bwprob.models.modes._described import described
 from bwprob.models.modes._geometry import require_fit
-from bwprob.models.modes._mound import ToeStone
+from bwprob.models.modes._mound import ToeStone, at_worse_tide
 from bwprob.models.modes._periods import period
 from bwprob.models.modes._steps import show
 from bwprob.models.modes._vocabulary import length, scatter
@@ -30,13 +31,19 @@ def toe_thickness(x: bw.Values) -> Real:
     return x.depth - x.toe_depth
 
 
-def _bears(x: bw.Values, Ns: Real, ht: Real, h: Real, formula: str) -> Real:
-    check_depth(x)
-    show(ht=ht, h=h, Ns=Ns)
-    return scatter(x, "f_toe", formula) * x.Delta_rock * x.toe_Dn50 * Ns - x.Hs_toe
+def _bears(x: bw.Values, stability: Callable[[Real, Real], Real], formula: str) -> Real:
+    weight = scatter(x, "f_toe", formula) * x.Delta_rock * x.toe_Dn50
+
+    def margin(Hs: Real, water: Real) -> Real:
+        ht, h = x.toe_depth + water, x.depth + water
+        Ns = stability(ht, h)
+        show(ht=ht, h=h, Ns=Ns)
+        return weight * Ns - Hs
+
+    return at_worse_tide(x, margin)
 
 
-@described("Hs depth toe_Dn50 toe_depth toe_Nod", "Delta_rock f_toe", gives="toe")
+@described("Hs depth toe_Dn50 toe_depth toe_Nod", "Delta_rock f_toe low_water", gives="toe")
 class VanDerMeerToe(ToeStone):
     """Stone in the toe, from its relative depth, by van der Meer (1998).
 
@@ -52,12 +59,13 @@ class VanDerMeerToe(ToeStone):
 
     @_margin
     def toe(self, x: bw.Values) -> Real:
-        ht, h = x.toe_depth + x.still_water, x.depth + x.still_water
-        Ns = toe.van_der_meer(ht, h, x.toe_Nod, Dn50=x.toe_Dn50)
-        return _bears(x, Ns, ht, h, "van der Meer's toe formula")
+        def stability(ht: Real, h: Real) -> Real:
+            return toe.van_der_meer(ht, h, x.toe_Nod, Dn50=x.toe_Dn50)
+
+        return _bears(x, stability, "van der Meer's toe formula")
 
 
-@described("Hs depth toe_Dn50 toe_depth c_toe", "Delta_rock f_toe", gives="toe")
+@described("Hs depth toe_Dn50 toe_depth c_toe", "Delta_rock f_toe low_water", gives="toe")
 class PowerLawToe(ToeStone):
     """Stone in a toe berm, by the failure function of Arikan (2010).
 
@@ -77,12 +85,13 @@ class PowerLawToe(ToeStone):
 
     @_margin
     def toe(self, x: bw.Values) -> Real:
-        ht, h = x.toe_depth + x.still_water, x.depth + x.still_water
-        return _bears(x, toe.power_law(ht, h, x.c_toe), ht, h, "the toe's power law")
+        return _bears(x, lambda ht, h: toe.power_law(ht, h, x.c_toe), "the toe's power law")
 
 
 @described(
-    "Hs Tm10 depth toe_Dn50 toe_depth toe_width toe_Nod", "Delta_rock cot_alpha f_toe", gives="toe"
+    "Hs Tm10 depth toe_Dn50 toe_depth toe_width toe_Nod",
+    "Delta_rock cot_alpha f_toe low_water",
+    gives="toe",
 )
 class VanGentToe(ToeStone):
     """Stone in a toe of given width and thickness, by Van Gent and van der Werf (2014).
@@ -103,11 +112,15 @@ class VanGentToe(ToeStone):
 
     @_margin
     def toe(self, x: bw.Values) -> Real:
-        Tm10, ht, tt = period(x, "Tm10"), x.toe_depth + x.still_water, toe_thickness(x)
-        sea = x.Hs_toe, Tm10, ht, x.toe_width, tt, x.Delta_rock
-        Nod = toe.van_gent_damage(*sea, x.toe_Dn50, cot_alpha=known_slope(x))
-        check_depth(x)
-        needed = x.toe_Dn50 * (Nod / x.toe_Nod) ** (1 / 3)
-        show(Tm10=Tm10, ht=ht, tt=tt, Nod=Nod, Dn_needed=needed)
+        Tm10, tt = period(x, "Tm10"), toe_thickness(x)
         factor = scatter(x, "f_toe", "Van Gent and van der Werf's toe formula")
-        return x.Delta_rock * (factor * x.toe_Dn50 - needed)
+
+        def margin(Hs: Real, water: Real) -> Real:
+            ht = x.toe_depth + water
+            sea = Hs, Tm10, ht, x.toe_width, tt, x.Delta_rock
+            Nod = toe.van_gent_damage(*sea, x.toe_Dn50, cot_alpha=known_slope(x))
+            needed = x.toe_Dn50 * (Nod / x.toe_Nod) ** (1 / 3)
+            show(Tm10=Tm10, ht=ht, tt=tt, Nod=Nod, Dn_needed=needed)
+            return x.Delta_rock * (factor * x.toe_Dn50 - needed)
+
+        return at_worse_tide(x, margin)

@@ -103,6 +103,12 @@ def sea_level(self: object, x: bw.Values) -> Real:
     return base + x.surge if "surge" in x else base
 
 
+def still_low_water(x: bw.Values) -> Real:
+    """The still water level of the same storm at low tide."""
+    base = x.sea_level_rise + x.low_water
+    return base + x.surge if "surge" in x else base
+
+
 def seconds_at_peak(x: bw.Values) -> Real:
     """How long the waves of an event are taken to stand at the height Hs."""
     return 3600 * (x.equivalent_duration if "equivalent_duration" in x else x.duration)
@@ -176,6 +182,7 @@ class Section(bw.Mode):
     Hs: bw.Quantity = length("significant wave height", 0.0, 25.0)
     Hs_toe: bw.Quantity = length("significant wave height at the structure", 0.0, 25.0, "Hs")
     Hs_armour: bw.Quantity = length("significant wave height on the armour", 0.0, 25.0)
+    Hs_low_water: bw.Quantity = length("wave height at the structure at low water", 0.0, 25.0)
     Hmax: bw.Quantity = length("height of the design wave", 0.0, 45.0, bw.derived(_highest))
     Tm: bw.Quantity = _period("mean wave period", "Tp, Tm10, Tz")
     Tp: bw.Quantity = _period("peak wave period", "Tm, Tm10, Tz")
@@ -213,6 +220,7 @@ class Section(bw.Mode):
     )
 
     water_level: bw.Quantity = length("mean or tidal water level, above the datum", -15.0, 15.0)
+    low_water: bw.Quantity = length("lowest tide of the event, above the datum", -15.0, 15.0)
     surge: bw.Quantity = length("storm surge", -3.0, 10.0)
     sea_level_rise: bw.Quantity = length("rise of the mean sea level", -2.0, 3.0, 0.0)
     still_water: bw.Quantity = bw.Input(

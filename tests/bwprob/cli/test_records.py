@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.bwprob.climate.seas import gauge, storms_of, waves_of, with_surges
 from tests.bwprob.report.studies import strict
 
 
@@ -86,3 +87,51 @@ def test_new_never_overwrites(bwprob):
     assert Path("pier.py").read_text() == "mine"
     assert bwprob("new", "other.py", "--record", "missing.csv").exit_code == 2
     assert not Path("other.py").exists()
+
+
+def site_files():
+    truth = storms_of(4)
+    waves_of(truth).rename_axis("time").to_csv("buoy.csv", float_format="%.2f")
+    levels = 100 * with_surges(gauge(4), truth).tz_localize(None).rename_axis("time")
+    levels.to_csv("gauge.csv", float_format="%.0f")
+    gauge_options = "--level", "gauge.csv", "--level-timezone", "UTC", "--level-unit", "cm"
+    return "buoy.csv", *gauge_options, "--tide", "--sectors", "315-45,45-135", "--source", "0.1"
+
+
+def test_climate_of_a_site_has_a_section_for_each_part(bwprob):
+    result = bwprob("climate", *site_files(), "--threshold", 3)
+    assert re.search(r"years +315-45 +45-135 +all", result.stdout)
+    page = Path("buoy-climate.html").read_text("utf-8")
+    for part in ("The gauge", "Directions", "Wave rose", "The tide", "The skew surge", "Hs_error"):
+        assert part in page
+    assert "--tide" in page
+
+
+def test_climate_of_a_gauge_alone_gives_its_tide(bwprob):
+    gauge(1).rename(columns={"level": "level (m)"}).rename_axis("time").to_csv("gauge.csv")
+    found = strict(bwprob("climate", "gauge.csv", "--tide", "--json").stdout)
+    assert found["constituents"][1]["amplitude"] == pytest.approx(0.3, abs=0.01)
+    assert (
+        "--threshold does not go"
+        in bwprob("climate", "gauge.csv", "--tide", "--threshold", 3).stderr
+    )
+
+
+def test_a_new_study_takes_a_site(bwprob):
+    assert bwprob("new", "pier.py", "--record", *site_files()).exit_code == 0
+    sample = runpy.run_path("pier.py")["Pier"](facing=0).sample(2000)
+    assert sample["water_level"].mean() == pytest.approx(3.06, abs=0.05)
+    assert sample["Hs_error"].std() == pytest.approx(0.1, rel=0.1)
+
+
+def test_both_commands_take_a_table_of_return_levels(bwprob):
+    Path("levels.csv").write_text("years,Hs,Tp\n1,4,9\n10,5.5,10\n100,7,11\n")
+    result = bwprob("climate", "levels.csv", "--return-levels", "--per-year", 3)
+    assert "100-year Hs from all directions is 7.00 m" in result.stdout
+    assert "<svg" in Path("levels-climate.html").read_text("utf-8")
+    assert (
+        "--tide is for a record"
+        in bwprob("climate", "levels.csv", "--return-levels", "--tide").stderr
+    )
+    assert bwprob("new", "pier.py", "--record", "levels.csv", "--return-levels").exit_code == 0
+    assert runpy.run_path("pier.py")["Pier"]().evaluate(Hs=7)["Tp"] == pytest.approx(11)

@@ -237,7 +237,7 @@ def test_the_report_gets_every_table_and_figure(fitted):
     tables, figures = fitted._tables(), fitted._figures()
     assert next(iter(tables.values())).loc[100, "level"] == fitted.return_level(100)
     assert all(len(table) for table in tables.values())
-    assert len(figures) == 12
+    assert len(figures) == 11
     for draw in figures.values():
         ax = Figure().subplots()
         draw(ax)
