@@ -28,6 +28,7 @@ nav:
       - extending.md
       - records.md
       - climate.md
+      - site.md
       - transfer.md
       - contours.md
       - projections.md

@@ -107,4 +107,5 @@ def oblique_reduction(angle: Real, c: Real = 0.42) -> Real:
     >>> print(oblique_reduction(angle=30).round(3))
     0.855
     """
-    return c + (1 - c) * np.maximum(np.cos(np.radians(angle)), 0.0) ** 2
+    facing: Real = np.maximum(np.cos(np.radians(angle)), 0.0)
+    return c + (1 - c) * facing * facing

@@ -15,6 +15,7 @@ import pandas as pd
 from bwprob.climate._declare import NAMES, distribution_of, parameters_of
 from bwprob.climate._estimators import match, sample_moments
 from bwprob.climate._families import Family
+from bwprob.climate._margins import Scaled
 from bwprob.climate._peaks import Observed, observe
 from bwprob.climate._record import HOUR, YEAR, Record, Span, notices_of, number, seconds, whole
 from bwprob.climate._refit import Change, ModelStorms, changes, with_changes
@@ -100,6 +101,8 @@ class ChangeFactors(Result):
             self.parameters.index, self.parameters.to_dict("records"), strict=True
         ):
             distribution = distribution_of(self._family, *(row[key] for key in NAMES), unit=unit)
+            if isinstance(today := self._present.variables[self.name], Scaled):
+                distribution = Scaled(distribution, today.parameters["factor"])
             changed = self._present.replace(
                 per_year=row["per_year"], poisson=True, **{self.name: distribution}
             )
@@ -243,7 +246,8 @@ def factors_of_change(
     if name not in present.variables:
         hint = suggestion(name, present.variables)
         raise RecordError(f"The events have no {name!r}; pass the peak's name as name=. {hint}")
-    family, *today = parameters_of(present.variables[name])
+    margin = present.variables[name]
+    family, *today = parameters_of(margin.inner if isinstance(margin, Scaled) else margin)
     if fit is not None:
         threshold = fit.threshold if threshold is None else threshold
         separation = fit.separation if separation is None else separation

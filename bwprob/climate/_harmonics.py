@@ -88,7 +88,7 @@ class Harmonics:
         onward = self._turns((np.arange(_HELD) - _HELD // 2) * DAY)
         return waves[which] * onward[(days % _HELD).astype(np.intp)]
 
-    def _turns(self, seconds: FloatArray) -> Any:
+    def _turns(self, seconds: Any) -> Any:
         return np.exp(2j * np.pi * np.outer(seconds / HOUR, self.frequencies))
 
 

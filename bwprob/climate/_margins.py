@@ -25,7 +25,8 @@ class Tabulated(Distribution):
         order = np.argsort(values)
         below = (weights[order].cumsum() - weights[order] / 2) / weights.sum()
         scores = np.r_[-9, np.linspace(-3.5, 3.5, 29), 9]
-        return cls(scores, np.interp(special.ndtr(scores), below, values[order]), **display)
+        table = np.asarray(np.interp(special.ndtr(scores), below, values[order]))
+        return cls(scores, table, **display)
 
     def _forward(self, t: Any, p: Mapping[str, Any]) -> Any:
         return np.interp(t, self._scores, self._table)
@@ -45,28 +46,28 @@ class Scaled(Distribution):
     """Another distribution, times a factor."""
 
     def __init__(self, inner: Distribution, factor: Parameter) -> None:
-        self._inner = inner
+        self.inner = inner
         vars(self)["_variate"] = inner._variate
         display = {"unit": inner.unit, "label": inner.label}
         super().__init__({**inner.parameters, "factor": factor}, display)
 
     def _forward(self, t: Any, p: Mapping[str, Any]) -> Any:
-        return p["factor"] * self._inner._forward(t, p)
+        return p["factor"] * self.inner._forward(t, p)
 
     def _backward(self, x: Any, p: Mapping[str, Any]) -> Any:
-        return self._inner._backward(x / p["factor"], p)
+        return self.inner._backward(x / p["factor"], p)
 
     def _faults(self, p: Mapping[str, Any]) -> dict[str, Any]:
-        return {**self._inner._faults(p), "factor must be above zero": p["factor"] <= 0}
+        return {**self.inner._faults(p), "factor must be above zero": p["factor"] <= 0}
 
     def _has_moment(self, order: int) -> bool:
-        return self._inner._has_moment(order)
+        return self.inner._has_moment(order)
 
     def _key(self) -> tuple[object, ...]:
-        return *super()._key(), self._inner._key()
+        return *super()._key(), self.inner._key()
 
     def __repr__(self) -> str:
-        return f"{self._parameters['factor']} * {self._inner!r}"
+        return f"{self._parameters['factor']} * {self.inner!r}"
 
 
 class GPDTail(Distribution):

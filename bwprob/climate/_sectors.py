@@ -95,7 +95,7 @@ class SectorFit:
         # Each sector's share of the storms between two levels.
         shares = -np.diff(self.exceedances(self.excess(p)), axis=1)[self.counts > 0]
         place, quantiles = members(self.sectors, degrees), []
-        for k in np.flatnonzero(self.counts):
+        for k in np.flatnonzero(self.counts).tolist():
             start = self.sectors[k].start
             angles = start + np.sort((degrees[place == k] - start) % 360)
             quantiles.append(np.repeat(angles, 2)[np.r_[0, 1 : 2 * len(angles) : 2, -1]])
@@ -107,7 +107,7 @@ class SectorFit:
         ax.plot(years, self.model.levels(1 / (years * self.per_year)), "k-", label="all")
         known = storms.dropna(subset="direction")
         place, levels = members(self.sectors, known["direction"]), self.levels(years)
-        for k in np.flatnonzero(self.counts):
+        for k in np.flatnonzero(self.counts).tolist():
             (line,) = ax.plot(years, levels.iloc[:, k], label=self.sectors[k].name)
             peaks = np.sort(known[name].to_numpy()[place == k])[::-1]
             p = (np.arange(len(peaks)) + 0.56) / (len(peaks) + 0.12)

@@ -12,8 +12,8 @@ import pandas as pd
 
 from bwprob.climate import _plots
 from bwprob.climate._companions import Companions, companions, is_wave_height
-from bwprob.climate._contour import StormContours
 from bwprob.climate._compass import Sectors, sectors_of
+from bwprob.climate._contour import StormContours
 from bwprob.climate._copula_fit import CopulaFit, copula_fit
 from bwprob.climate._declare import declared
 from bwprob.climate._families import family_named

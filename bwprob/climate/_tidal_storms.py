@@ -54,8 +54,9 @@ def tidal_water(
     storms: pd.DataFrame, waves: Observed, level: Record | Tide, reach: float, separation: float
 ) -> tuple[TidalWater, FloatArray, list[str], list[Notice]]:
     """The fit, each storm's surge, the notes, and the warnings that are new."""
+    doubts: list[Notice] = []
     if isinstance(level, Tide):
-        tide, doubts = level, []
+        tide = level
     else:
         if has(level, "surge") and not has(level, "level"):
             raise RecordError(

@@ -336,7 +336,7 @@ def _high_waters(
     ends = np.c_[gauge.times, gauge.times + covered].ravel()
     running = np.repeat(np.r_[0, covered.cumsum()], 2)[1:-1]
     seen = np.interp(highs + _AROUND, ends, running) - np.interp(highs - _AROUND, ends, running)
-    edges = np.searchsorted(gauge.times, np.r_[-np.inf, lows])
+    edges = np.r_[0, np.searchsorted(gauge.times, lows)]
     # A fine record may lack a few minutes, which hide no peak.
     whole = (seen >= 2 * _AROUND - HOUR / 2) & (np.diff(edges) > 0)
     if not whole.any():

@@ -10,7 +10,7 @@ import warnings
 from importlib import import_module
 from importlib.metadata import version
 
-JOBS = ("lifetime", "form", "draws", "automatic", "sobol", "extremes", "ageing", "scaling")
+JOBS = ("lifetime", "form", "draws", "automatic", "sobol", "extremes", "tide", "ageing", "scaling")
 
 
 def main(jobs):

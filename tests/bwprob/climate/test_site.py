@@ -227,3 +227,10 @@ def test_the_stored_fit_has_the_tide_and_the_sectors(whole):
     assert stored["tide"]["constituents"][0]["constituent"] == "M2"
     assert [row["sector"] for row in stored["sectors"]] == ["315-45", "45-135"]
     assert stored["surge"]["threshold"] == whole.surge.threshold
+
+
+def test_factors_of_change_keep_the_error_of_the_data(record):
+    today = fit_storms(record, threshold=3, source="ships")
+    (future,) = bw.climate.factors_of_change(today, record, record, refit=False).events.values()
+    means = [drawn(future, 20_000, Hs_error=factor)["Hs"].mean() for factor in (1, 1.5)]
+    assert means == pytest.approx(today.distribution.mean * np.array([1, 1.5]), rel=0.01)
