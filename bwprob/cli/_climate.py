@@ -90,7 +90,8 @@ def _read(
     from bwprob.records import read_record
     from bwprob.report import by_file, record_table
 
-    record, gauge = read_record(files, **_reading.given(reading)), site.gauge(reading)
+    record = read_record(files, **_reading.given(reading))
+    gauge = site.gauge(record)
     for table in (record, gauge):
         if table is not None and not quiet:
             for note in by_file(table.attrs["notes"]):

@@ -84,7 +84,7 @@ def _recorded(
                 f"The record has {quoted(record.columns)}, but no wave height. "
                 "Give a record of waves, or name the column: columns={'Hs': 'NAME'}."
             )
-        fit = fit_storms(record, level=site.gauge(reading), **site.keywords)
+        fit = fit_storms(record, level=site.gauge(record), **site.keywords)
         Hs = fit.return_level(max(100, 2 / fit.per_year))
         water = fit.mean_level or 0
         if fit.tide is not None:
@@ -93,7 +93,7 @@ def _recorded(
         "files": _paths(study, paths_of(records)),
         "keywords": _keywords(reading),
         "gauge": _paths(study, paths_of(site.level)) if site.level else [],
-        "gauge_keywords": _keywords(site.gauge_reading(reading)),
+        "gauge_keywords": _keywords(site.gauge_reading),
         "threshold": fit.threshold,
         "options": _keywords(site.keywords),
         "mean_level": fit.mean_level,

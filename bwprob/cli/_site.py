@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -32,7 +31,7 @@ def _source(ctx: click.Context, option: click.Parameter, given: str | None) -> A
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "level": {"multiple": True, "metavar": "FILE", "help": "A gauge's record of water levels."},
-    "level_timezone": {"metavar": "ZONE", "help": "Its clock.  [default: that of --timezone]"},
+    "level_timezone": {"metavar": "ZONE", "help": "Its clock, if the file states none."},
     "level_unit": {"metavar": "UNIT", "help": "Its unit, if the file states none."},
     "tide": {"is_flag": True, "help": "Split the water levels into tide and surge."},
     "sectors": {"metavar": "N", "callback": _sectors}
@@ -86,24 +85,30 @@ class Site:
         flags = ["--tide"] * self.tide + ["--return-levels"] * self.return_levels
         return [*_reading.words(options), *flags]
 
-    def gauge_reading(self, reading: Mapping[str, Any]) -> dict[str, Any]:
+    @property
+    def gauge_reading(self) -> dict[str, Any]:
         """The keywords of ``read_record`` for the gauge."""
         units = {"level": self.level_unit} if self.level_unit else None
-        timezone = self.level_timezone or reading.get("timezone")
-        return _reading.given({"timezone": timezone, "units": units})
+        return _reading.given({"timezone": self.level_timezone, "units": units})
 
-    def gauge(self, reading: Mapping[str, Any]) -> pd.DataFrame | None:
+    def gauge(self, waves: pd.DataFrame) -> pd.DataFrame | None:
         from bwprob.records import read_record
 
         if not self.level:
             return None
         try:
-            return read_record(self.level, **self.gauge_reading(reading))
+            gauge = read_record(self.level, **self.gauge_reading)
         except RecordError as error:
             text = re.sub(
                 r"--units( \S*level=(\w+))?", r"--level-unit \2", _reading.as_options(str(error))
             )
             raise RecordError(text.replace("--timezone", "--level-timezone")) from None
+        if gauge.attrs.get("timezone_assumed") and not waves.attrs.get("timezone_assumed"):
+            raise RecordError(
+                "The gauge states no time zone, so it cannot be paired with the waves. Give it, as "
+                "in --level-timezone UTC+1."
+            )
+        return gauge
 
     def check_table(self, files: tuple[str, ...], others: list[str]) -> None:
         """Refuse what does not go with a table of return levels."""

@@ -27,9 +27,11 @@ if TYPE_CHECKING:
 
 _GPD = FAMILIES["gpd"]
 _FEW = 10  # storms, below which a sector's scale is little more than a guess
-_OWN_SHAPE = 50  # storms, from which a sector may have a shape of its own
+_OWN_SHAPE = 50  # storms, from which they can show a shape
 # Below this range, a GPD ends just above the largest storm.
 _SHAPES = np.linspace(-0.4, 0.6, 101)
+_EXPONENTIAL = 40  # the place of the shape 0 among them
+_SIGNIFICANT = 1.92  # a gain in log likelihood: the likelihood-ratio test at 5%
 _DISAGREEMENT = 0.15  # of the 100-year level, between the mixture and the all-round fit
 
 
@@ -178,15 +180,22 @@ def _estimates(groups: Sequence[FloatArray]) -> tuple[FloatArray, FloatArray]:
     pooled, overall = _profile(np.concatenate(groups))
     # The likelihood of one or two storms always prefers the lowest shape.
     voters = [profiles[k][1] for k in profiles if len(groups[k]) >= _FEW]
-    common = int(np.argmax(np.sum(voters, axis=0) if voters else overall))
+    # A negative shape ends a sector's waves, and then no higher storm comes from there. So it is
+    # taken only on good evidence.
+    common = _best(
+        np.sum(voters, axis=0) if voters else overall, sum(map(len, groups)), _EXPONENTIAL
+    )
     scales, shapes = np.full(len(groups), pooled[common]), np.full(len(groups), _SHAPES[common])
     for k, (scale, likelihood) in profiles.items():
-        # The likelihood-ratio test, at 5%.
-        differs = len(groups[k]) >= _OWN_SHAPE and likelihood.max() - likelihood[common] > 1.92
-        best = int(likelihood.argmax()) if differs else common
+        best = _best(likelihood, len(groups[k]), common)
         shapes[k] = _SHAPES[best]
         scales[k] = scale[best] if len(groups[k]) >= _FEW else max(scale[best], pooled[common])
     return scales, shapes
+
+
+def _best(likelihood: FloatArray, storms: int, default: int) -> int:
+    differs = storms >= _OWN_SHAPE and likelihood.max() - likelihood[default] > _SIGNIFICANT
+    return int(likelihood.argmax()) if differs else default
 
 
 def _warnings(fit: SectorFit, name: str, storms: int) -> list[Notice]:

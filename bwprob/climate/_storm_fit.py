@@ -167,7 +167,7 @@ class StormFit(Fit, StormContours):
         >>> record["Hs"] = synthetic * (1 + record["direction"] / 600)
         >>> sea = bw.climate.fit_storms(record, threshold=3.5, sectors=[(0, 90), (90, 180)])
         >>> sea.sector_levels([100]).round(1).to_dict("records")
-        [{'0-90': 5.9, '90-180': 7.2, 'all': 7.2}]
+        [{'0-90': 6.4, '90-180': 7.5, 'all': 7.6}]
         """
         if self._sectors is None:
             raise RecordError("This fit has no sectors. Pass sectors=8, say, to fit_storms.")
