@@ -170,12 +170,13 @@ class LifeOutput:
         )
         return Notice(text, "accuracy"), *notices
 
-    def evaluate(self, u: FloatArray) -> FloatArray:
+    def evaluate(self, u: FloatArray, checked: bool = True) -> FloatArray:
         """The value for each row of scores. A life that never fails has an infinite period."""
         value, nan = self.each.values(u)
         typical = float(value.mean() if self.of == "lifetime" else np.median(value) or value.mean())
         density = Mixture.standard(len(self.names))
-        undefined(self.each.search, density, {}, min(typical, 1), float(nan.mean()))
+        if checked:  # a probe of far tails may meet NaN that no real life does
+            undefined(self.each.search, density, {}, min(typical, 1), float(nan.mean()))
         if self.of == "lifetime":
             return value  # type: ignore[no-any-return]
         with np.errstate(all="ignore"):

@@ -45,6 +45,7 @@ from bwprob.methods._settings import (
     Budget as Budget,
     Settings as Settings,
 )
+from bwprob.methods._sobol_indices import Indices as Indices, SaltelliSample as SaltelliSample
 from bwprob.methods._sobol_nets import normal_nets as normal_nets, uniform_nets as uniform_nets
 from bwprob.methods._standard_normal import (
     FARTHEST as FARTHEST,
@@ -60,6 +61,11 @@ from bwprob.methods._subset_simulation import (
     independent_runs as independent_runs,
     subset_simulation as subset_simulation,
     without_ties as without_ties,
+)
+from bwprob.methods._tail_probe import (
+    Tails as Tails,
+    mixture_scores as mixture_scores,
+    probe_tails as probe_tails,
 )
 
 # These names are offered to the other folders. None is promised to users.

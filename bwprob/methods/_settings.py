@@ -268,6 +268,34 @@ class Settings:
     simulation_work: tuple[float, float] = (1.5e9, 1e8)  # events and lives: a minute or two
     longest_life: int = 10**6  # events, each of which is a step in Python
 
+    # --- Sensitivity. Pairs of sizes are for a model that works on arrays, and one that does not.
+    sobol_sizes: tuple[int, int] = (2**16, 2**11)  # give about 0.005 and 0.05 on usual outputs
+    sobol_life_sizes: tuple[int, int] = (2**12, 2**8)  # each point is an integral over the events
+    many_inputs: tuple[int, int] = (20, 2**14)  # beyond so many, this size bounds the time
+    largest_net: int = 2**13  # a larger sample can spare some accuracy for independent nets
+    most_outputs: int = 2**27  # a gigabyte
+    wide_index: float = 0.05  # a half-width that can change the order of the inputs
+    noisy_indices: tuple[float, float] = (0.5, 0.7)  # a half-width, or sum of totals, that is noise
+    most_advised: int = 64  # times the sample: a prediction holds no further
+    rounding: tuple[float, float] = (1e-14, 1e-13)  # of an output's size, and after cancellation
+    rounded_values: tuple[int, int] = (16, 200)  # cancellation leaves one value in 16, and 200
+    least_variance: float = 1e-12  # of the whole design's, below which a part of it is constant
+    heavy_kurtosis: float = 12.0  # above the 9 of an exponential; a plain design is then noisy
+    even_kurtosis: float = 1.05  # a variable that causes less would only add noise to the weights
+    extreme_deviation: float = 7.0  # nearer values count little, whether a sample has them or not
+    unseen_variance: float = 0.01  # a smaller share out of reach only widens the intervals
+    defensive_share: float = 0.35  # the first order calls for a half, and the variance for none
+    probe_reach: float = 8.0  # a probability of 1e-15, as far as every quantile function is exact
+    probe_nodes: int = 33  # half a deviation apart ...
+    probe_error: float = 3.0  # ... which gives the share of a jump to this factor
+    probe_lines: tuple[int, int] = (1024, 32)  # a pair for so many points, and at most: 6% or less
+    probe_pilot: tuple[int, int] = (4, 4096)  # one point for so many, and at most
+    least_probed: int = 128  # a smaller sample would cost less than its probe
+    quantile_nodes: int = 4096  # interpolate a mixture's quantiles to about 1e-5
+    morris_sizes: tuple[int, int] = (256, 32)  # trajectories: enough for an order
+    morris_tail: float = 0.01  # the grid ends at this quantile: at 0 most variables are infinite
+    wide_effect: float = 0.3  # of the largest effect: the order is then in doubt
+
     # --- Sweeps, sizing and cost
     band_width: float = 2.5  # the widest range of reliability indices on one set of lives
     band_splits: int = 3  # how often designs that missed their error get lives of their own

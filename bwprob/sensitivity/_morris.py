@@ -18,14 +18,10 @@ from bwprob.core import (
     generator,
     unique,
 )
+from bwprob.methods import SETTINGS
 from bwprob.model import Model
 from bwprob.sensitivity._morris_result import MorrisResult
 from bwprob.sensitivity._output import Of, Output, constant_warning, is_constant, output_of
-
-# The grid runs from this quantile to its mirror: at 0 and 1 most laws are infinite.
-_TAIL = 0.01
-_CHUNK = 8192
-_WIDE = 0.3  # of the largest mu_star
 
 
 def morris(
@@ -40,18 +36,18 @@ def morris(
     years: int | None = None,
 ) -> MorrisResult:
     seed = checked_seed(seed)
-    n = checked_count((32 if model.pointwise else 256) if n is None else n, least=4)
+    n = checked_count(SETTINGS.morris_sizes[bool(model.pointwise)] if n is None else n, least=4)
     if (levels := checked_count(levels, "levels", least=4)) % 2:
         raise StudyError(f"levels must be even, so that each is as likely; use {levels + 1}.")
     output = output_of(
         model, name, of, "morris", year=year, years=years, lives=n * (len(model.variables) + 1)
     )
     grid = _trajectories(output, n, levels, seed)
-    u = ndtri(_TAIL + (1 - 2 * _TAIL) * grid)
+    u = ndtri(SETTINGS.morris_tail + (1 - 2 * SETTINGS.morris_tail) * grid)
     if output.problem is None:  # an output of a whole life shares out its own work
         y = output.evaluate(u)
     else:
-        chunks = [u[start : start + _CHUNK] for start in range(0, len(u), _CHUNK)]
+        chunks = np.split(u, range(SETTINGS.largest_net, len(u), SETTINGS.largest_net))
         y = np.concatenate(list(model.runner.map(output.evaluate, chunks, "Morris screening")))
     y = output.finished(y)
 
@@ -59,7 +55,7 @@ def morris(
     effects = _effects(output, grid, np.zeros_like(y) if constant else y, levels, seed)
     mu_star, error = effects["mu_star"], effects["mu_star_conf"]
     notes = [constant_warning(output, y)] if constant else []
-    if error.max() > _WIDE * mu_star.max():
+    if error.max() > SETTINGS.wide_effect * mu_star.max():
         notes.append(
             f"The effects on {output.subject} are uncertain by up to "
             f"{error.max() / mu_star.max():.0%} of the largest at n = {n:,}, so their order is in "

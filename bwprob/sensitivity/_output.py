@@ -9,8 +9,9 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from bwprob.core import FloatArray, ModelError, Notice, StudyError, suggestion
+from bwprob.core import FloatArray, ModelError, Notice, StudyError, generator, suggestion
 from bwprob.lifetime import sensitivity_output
+from bwprob.methods import SETTINGS, Tails, probe_tails
 from bwprob.model import Model, Pass, Problem, Target, one_draw
 
 Of: TypeAlias = Literal["value", "rank", "return_period", "log_return_period", "lifetime"]
@@ -37,6 +38,7 @@ class Output:
     inputs: tuple[str, ...]  # the labels of all the inputs, read or not
     columns: dict[str, list[int]]  # those that are read, and their columns
     evaluate: Callable[[FloatArray], FloatArray]
+    unchecked: Callable[[FloatArray], FloatArray]  # the same, but NaN is no error
     notes: Callable[[], Sequence[Notice]]  # to be asked after the evaluations, which may add some
     problem: Problem | None = None  # None for an output of a whole life
 
@@ -52,6 +54,17 @@ class Output:
         for mixed, columns in zip(u[1:], self.columns.values(), strict=True):
             mixed[:, columns] = other[:, columns]
         return self.evaluate(u.reshape(-1, len(self.names))).reshape(len(u), -1)
+
+    def tails(self, n: int, seed: int) -> Tails | None:
+        """Where the variance lies, or None if the model refuses to go so far."""
+        light = Tails.light(len(self.names))
+        if self.of == "rank" or n < SETTINGS.least_probed:
+            return light
+        try:
+            tails, met = probe_tails(self.unchecked, len(self.names), n, generator(seed, 0, 1))
+        except ModelError:
+            return None
+        return tails if met.size and not is_constant(met) else light
 
     def finished(self, y: FloatArray) -> FloatArray:
         """All the outputs of a design, as they are to be analysed."""
@@ -102,6 +115,7 @@ def output_of(
             problem.names,
             *_inputs(model, tuple(model.variables), problem.names),
             problem.checked,
+            problem.z,
             partial(_value_notes, model, problem.target),
             problem,
         )
@@ -119,6 +133,7 @@ def output_of(
         tuple(life.names),
         *_inputs(model, drawn_once, life.names),
         life.evaluate,
+        partial(life.evaluate, checked=False),
         lambda: (*model.warnings(life.target), *life.warnings),
     )
 
@@ -126,10 +141,11 @@ def output_of(
 def is_constant(y: FloatArray) -> bool:
     """Whether all that varies is rounding, on which SALib gives confident nonsense."""
     spread = np.ptp(y / 2)
-    if spread <= 1e-14 * np.abs(y).max():
+    (relative, absolute), (one_in, most) = SETTINGS.rounding, SETTINGS.rounded_values
+    if spread <= relative * np.abs(y).max():
         return True
     # What is left when terms of ordinary size cancel takes only a few values.
-    return bool(spread < 1e-13 and len(np.unique(y)) < min(y.size // 16, 200))
+    return bool(spread < absolute and len(np.unique(y)) < min(y.size // one_in, most))
 
 
 def constant_warning(output: Output, y: FloatArray) -> str:

@@ -11,23 +11,28 @@ import pandas as pd
 from bwprob.core import (
     SEED,
     FloatArray,
+    ModelError,
     Notice,
     StudyError,
     checked_count,
     checked_seed,
     generator,
+    quoted,
     unique,
 )
-from bwprob.methods import normal_nets
+from bwprob.methods import (
+    SETTINGS,
+    Indices,
+    Mixture,
+    SaltelliSample,
+    Tails,
+    mixture_scores,
+    normal_nets,
+)
 from bwprob.model import Model
-from bwprob.sensitivity._estimators import BLOCKS, Indices, Sample
-from bwprob.sensitivity._leaning import Leaning, leaning_for
 from bwprob.sensitivity._output import Of, Output, constant_warning, is_constant, output_of
 from bwprob.sensitivity._sobol_result import SobolResult
 
-_ONE_NET = 8192  # a larger sample can spare some accuracy, and is made of independent nets
-_WIDE = 0.05  # the half-width from which an interval draws a warning
-_MOST_OUTPUTS = 2**27  # a gigabyte
 _LIGHTER = {
     "value": 'Use of="rank", study its logarithm as a derived quantity',
     "rank": "It seldom changes: use form()",
@@ -50,47 +55,49 @@ def sobol(
 ) -> SobolResult:
     seed = checked_seed(seed)
     asked = None if n is None else checked_count(n)
-    output = output_of(
-        model,
-        name,
-        of,
-        "sobol",
-        year=year,
-        years=years,
-        lives=(asked or 4096) * (len(model.variables) + 2),
-    )
+    lives = (asked or SETTINGS.sobol_life_sizes[0]) * (len(model.variables) + 2)
+    output = output_of(model, name, of, "sobol", year=year, years=years, lives=lives)
     inputs = len(output.columns)
     rows = 2 + inputs * (2 if second_order else 1)
-    n = _default_size(model, output) if asked is None else _rounded_up(asked)
-    if n * rows > _MOST_OUTPUTS:
-        raise StudyError(
-            f"n = {n:,} with {inputs} inputs takes {n * rows:,} evaluations, too many to keep. "
-            f"Use n = {_rounded_up(_MOST_OUTPUTS // rows + 1) // 2:,} or less."
-        )
-    net = n if n <= _ONE_NET else min(n // BLOCKS, _ONE_NET)
-    leaning = leaning_for(output, n)
-    work, nets = partial(_outputs, output, leaning, seed, net, second_order), range(n // net)
-    # An output of a whole life shares out its own work.
-    parts = model.runner.map(work, nets, "Sobol indices") if output.problem else map(work, nets)
-    outputs, ratios = zip(*parts, strict=True)
-    y = output.finished(np.hstack(outputs))
-    weights = np.concatenate(ratios, axis=2) if leaning else None
+    n = default_size(model, output) if asked is None else rounded_up(asked)
+    require_room(n, rows, inputs)
+    net = n if n <= SETTINGS.largest_net else min(n // SETTINGS.replicates, SETTINGS.largest_net)
+    design = partial(_design, model, output, seed, n, net, second_order)
+    tails = output.tails(n, seed)
+    densities = tails.densities(n) if tails else {}
+    try:
+        y, weights = design(densities)
+    except (ModelError, StudyError):
+        if not densities:
+            raise
+        densities = {}  # the output is not defined so far out, and a notice will tell what is lost
+        y, weights = design(densities)
 
-    constant = is_constant(y)
-    sizes = [n >> k for k in range(n.bit_length()) if k == 0 or n >> k >= 2 * BLOCKS][::-1]
-    steps = {}
-    for size in sizes:
+    constant, steps = is_constant(y), {}
+    for size in sorted(
+        {max(n >> k, min(n, 2 * SETTINGS.replicates)) for k in range(n.bit_length())}
+    ):
         part = None if weights is None else weights[..., :size]
-        sample = Sample.standardised(y[:, :size], inputs, net, part)
+        sample = SaltelliSample.standardised(y[:, :size], inputs, net, part)
         known = sample.varies and not constant
-        steps[size] = (sample.first(), sample.total()) if known else (_unknown(inputs),) * 2
-    first, total = steps[n]
-    second = None
+        steps[size] = (sample.first(), sample.total()) if known else (Indices.unknown(inputs),) * 2
+    (first, total), second = steps[n], None
     if second_order:
-        second = sample.second() if known else _unknown(inputs * (inputs - 1) // 2)
-    notes = (
-        [constant_warning(output, y)] if constant else _doubts(output, sample, *steps[n], second)
-    )
+        second = sample.second() if known else Indices.unknown(inputs * (inputs - 1) // 2)
+    notes = [Notice(constant_warning(output, y), "accuracy")]
+    if not constant:
+        unseen = _unseen(output, tails, densities, n)
+        # The variance has a relative error of about sqrt(kurtosis / 2n). Where a few points rule
+        # it, they rule an index's terms alike, and the scatter of their ratio tells nothing.
+        noise = np.sqrt(sample.kurtosis / (2 * n))
+        heavy = sample.kurtosis > SETTINGS.heavy_kurtosis and noise > SETTINGS.wide_index
+        least = 2 * noise * heavy
+        if unseen.sum() > SETTINGS.unseen_variance:
+            heavy, least = True, max(least, min(SETTINGS.probe_error * unseen.sum(), 1))
+        steps[n] = first, total = _widened(first, unseen, least), _widened(total, unseen, least)
+        second = second and _widened(second, 0 * second.error, max(least, unseen.sum()))
+        notes = _doubts(output, n, heavy, first, total, second)
+        notes += _blind_spots(output, sample, probed=tails is not None)
 
     def table(indices: Indices) -> pd.DataFrame:
         read = pd.DataFrame(vars(indices), index=list(output.columns))
@@ -109,65 +116,125 @@ def sobol(
         convergence=_convergence(output, steps),
         n=n,
         evaluations=y.size,
-        warnings=unique(output.notes(), (Notice(text, "accuracy") for text in notes)),
+        warnings=unique(output.notes(), notes),
     )
 
 
-def _rounded_up(n: int) -> int:
-    return max(1 << (n - 1).bit_length(), BLOCKS)
+def rounded_up(n: int) -> int:
+    return max(1 << (n - 1).bit_length(), SETTINGS.replicates)
 
 
-def _default_size(model: Model, output: Output) -> int:
-    if output.problem is None:
-        return 256 if model.pointwise else 4096
-    if model.pointwise:
-        return 2048
-    return 65536 if len(output.columns) <= 20 else 16384
+def default_size(model: Model, output: Output) -> int:
+    sizes = SETTINGS.sobol_sizes if output.problem else SETTINGS.sobol_life_sizes
+    size, (many, fewer) = sizes[bool(model.pointwise)], SETTINGS.many_inputs
+    return size if len(output.columns) <= many else min(size, fewer)
 
 
-def _outputs(
-    output: Output, leaning: Leaning | None, seed: int, size: int, second_order: bool, index: int
+def require_room(n: int, rows: int, inputs: int) -> None:
+    if n * rows > SETTINGS.most_outputs:
+        raise StudyError(
+            f"n = {n:,} with {inputs} inputs takes {n * rows:,} evaluations, too many to keep. "
+            f"Use n = {rounded_up(SETTINGS.most_outputs // rows + 1) // 2:,} or less."
+        )
+
+
+def _design(
+    model: Model,
+    output: Output,
+    seed: int,
+    n: int,
+    net: int,
+    second_order: bool,
+    densities: dict[int, Mixture],
+) -> tuple[FloatArray, FloatArray | None]:
+    """The outputs of Saltelli's design in rows A, AB, B and perhaps BA, and their weights."""
+    work, nets = partial(_one_net, output, densities, seed, net, second_order), range(n // net)
+    # An output of a whole life shares out its own work.
+    parts = model.runner.map(work, nets, "Sobol indices") if output.problem else map(work, nets)
+    outputs, ratios = zip(*parts, strict=True)
+    return output.finished(np.hstack(outputs)), np.dstack(ratios) if densities else None
+
+
+def _one_net(
+    output: Output,
+    densities: dict[int, Mixture],
+    seed: int,
+    size: int,
+    second_order: bool,
+    index: int,
 ) -> tuple[FloatArray, FloatArray]:
-    """The outputs of Saltelli's design on one net, in rows A, AB, B and, if asked for, BA.
-
-    They come with the weights of a leaning design.
-    """
     u = normal_nets(generator(seed, index), 1, size, 2 * len(output.names))[0]
     A, B = u[:, ::2], u[:, 1::2]  # as neighbours, an input's two columns are spread more evenly
-    weights = np.empty(0)
-    if leaning:
-        (A, of_A), (B, of_B) = leaning.moved(A), leaning.moved(B)
-        weights = np.stack([of_A, of_B])
+    weights = np.ones((2, len(output.columns), size if densities else 0))
+    for i, columns in enumerate(output.columns.values()):
+        for j in densities.keys() & columns:
+            A[:, j], B[:, j] = moved = mixture_scores(densities[j], np.stack([A[:, j], B[:, j]]))
+            weights[:, i] *= densities[j].weights(moved[..., None])
     at_B = output.crossed(B, A) if second_order else output.evaluate(B)
     return np.vstack([output.crossed(A, B), at_B]), weights
 
 
-def _unknown(count: int) -> Indices:
-    return Indices(np.zeros(count), np.ones(count))
+def _unseen(
+    output: Output, tails: Tails | None, densities: dict[int, Mixture], n: int
+) -> FloatArray:
+    """For each input, the share of the variance that lies beyond the reach of the sample."""
+    tails = tails or Tails.light(len(output.names))
+    shares = tails.unseen(n)
+    shares[list(densities)] = tails.unbounded[list(densities)]
+    return np.array([shares[columns].max() for columns in output.columns.values()])
+
+
+def _widened(indices: Indices, unseen: FloatArray, least: float) -> Indices:
+    """Variance that was not seen would raise its own input's index, and lower all the others."""
+    error = indices.error + unseen + np.abs(indices.value) * min(unseen.sum(), 1)
+    return Indices(indices.value, np.maximum(error, least))
 
 
 def _doubts(
-    output: Output, sample: Sample, first: Indices, total: Indices, second: Indices | None
-) -> list[str]:
-    n = len(sample.A)
+    output: Output, n: int, heavy: bool, first: Indices, total: Indices, second: Indices | None
+) -> list[Notice]:
     widest = np.concatenate([first.error, total.error, *([second.error] if second else [])]).max()
-    # The variance itself has a relative error of about sqrt(kurtosis / 2n).
-    if sample.kurtosis > max(12, 2 * n * 0.05**2):
+    if heavy:
         # Total indices add up to 1 or more, unless a stray value has swollen the variance.
-        noise = widest > 0.5 or total.value.sum() < 0.7
+        noise = widest > SETTINGS.noisy_indices[0] or total.value.sum() < SETTINGS.noisy_indices[1]
         state = "mostly noise" if noise else f"uncertain by ±{widest:.2g} or more"
-        return [
+        text = (
             f"A few extreme values rule the variance of {output.subject} (a heavy tail), so at "
             f"n = {n:,} its Sobol indices are {state}. {_LIGHTER[output.of]}, or sample far more."
-        ]
-    if widest > _WIDE:
-        needed = _rounded_up(int(n * min(max(widest / _WIDE, 1.5) ** 2, 64)))
-        return [
+        )
+    elif widest > SETTINGS.wide_index:
+        text = (
             f"The Sobol indices of {output.subject} are uncertain by up to ±{widest:.2g} at "
             f"n = {n:,}: smaller differences, and negative indices, may be noise. Sample more, "
-            f"such as n={needed}."
-        ]
-    return []
+            f"such as n={advised_size(n, widest)}."
+        )
+    else:
+        return []
+    return [Notice(text, "accuracy")]
+
+
+def advised_size(n: int, widest: float) -> int:
+    return rounded_up(
+        int(n * np.clip((widest / SETTINGS.wide_index) ** 2, 2, SETTINGS.most_advised))
+    )
+
+
+def _blind_spots(output: Output, sample: SaltelliSample, probed: bool) -> list[Notice]:
+    notes = []
+    if output.of != "rank" and sample.silent.any():
+        text = (
+            f"{quoted(np.array(list(output.columns))[sample.silent].tolist())} changed "
+            f"{output.subject} in no draw, and so got an index of 0. That is wrong if a rare value "
+            "has a very large effect. Try such a value with evaluate()."
+        )
+        notes.append(Notice(text, "input"))
+    if not probed:
+        text = (
+            f"The model failed in the far tails of its inputs, so the indices of {output.subject} "
+            "leave out values that are too rare for the sample. Bound the inputs (low=, high=)."
+        )
+        notes.append(Notice(text, "accuracy"))
+    return notes
 
 
 def _interval(table: pd.DataFrame) -> pd.DataFrame:

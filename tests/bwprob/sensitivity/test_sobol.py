@@ -8,7 +8,6 @@ from hypothesis import given, settings, strategies as st
 from matplotlib.figure import Figure
 
 import bwprob as bw
-from bwprob.sensitivity._estimators import Sample
 from tests.bwprob.sensitivity.problems import KNOWN, Ishigami, Linear, g_function, study_of
 
 UNIT = bw.Normal(0, 1)
@@ -51,21 +50,6 @@ def test_intervals_hold_the_true_indices_over_100_seeds(n):
         low, high = (table[[f"first_{end}", f"total_{end}"]].to_numpy() for end in ("low", "high"))
         held += (low <= np.c_[first, total]) & (np.c_[first, total] <= high)
     assert held.min() >= 88
-
-
-def test_indices_and_the_intervals_of_one_net_are_salibs():
-    from SALib.analyze.sobol import analyze
-    from SALib.sample.sobol import sample
-
-    problem = {"num_vars": 3, "names": list("abc"), "bounds": [[-np.pi, np.pi]] * 3}
-    a, b, c = sample(problem, 2048, seed=1).T
-    y = np.sin(a) + 7 * np.sin(b) ** 2 + 0.1 * c**4 * np.sin(a)
-    theirs = analyze(problem, y, num_resamples=400, seed=1)
-    ours = Sample.standardised(y.reshape(-1, 8).T[[0, 1, 2, 3, 7, 4, 5, 6]], 3, 2048)
-    for indices, key in ((ours.first(), "S1"), (ours.total(), "ST"), (ours.second(), "S2")):
-        known = np.isfinite(theirs[key])
-        assert indices.value == pytest.approx(theirs[key][known], abs=1e-12)
-        assert indices.error == pytest.approx(theirs[f"{key}_conf"][known], rel=0.15)
 
 
 def test_second_order_finds_the_one_interaction_of_ishigami():

@@ -1,12 +1,4 @@
-"""Sobol indices from the outputs of Saltelli's design, with the half-widths of their intervals.
-
-The estimators are SALib's. Its bootstrap takes a hundred times as long as they do, so the error
-comes from the scatter between blocks of the sample. Blocks of a single net can share an error
-that their scatter hides. There the error is at least that of independent draws, which is what
-SALib's bootstrap gives.
-
-A design that leans towards a heavy tail takes the same estimators, with each term weighted.
-"""
+"""Sobol indices from the outputs of Saltelli's design, with their intervals."""
 
 from __future__ import annotations
 
@@ -18,9 +10,8 @@ from itertools import combinations
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from bwprob.core import FloatArray
-
-BLOCKS = 16
+from bwprob.core import BoolArray, FloatArray
+from bwprob.methods._settings import SETTINGS
 
 
 @dataclass(frozen=True)
@@ -28,22 +19,58 @@ class Indices:
     value: FloatArray
     error: FloatArray  # half the width of the 95% interval
 
+    @classmethod
+    def unknown(cls, count: int) -> Indices:
+        return cls(np.zeros(count), np.ones(count))
+
 
 @dataclass(frozen=True)
-class Sample:
-    """Outputs at the two base samples, and by input at each with that input from the other."""
+class SaltelliSample:
+    """Outputs at two base samples, and by input at each with that input taken from the other.
+
+    Parameters
+    ----------
+    A, B : ndarray of shape (n,)
+        The outputs at the base samples, with a mean of zero.
+    AB, BA : ndarray of shape (inputs, n)
+        ``BA`` has no rows unless the second order is asked for.
+    nets : float
+        How many independently scrambled nets the sample spans.
+    weights : ndarray of shape (2, inputs, n), optional
+        For importance sampling, the likelihood ratio of each input in A and in B.
+
+    Notes
+    -----
+    With V the variance of the output, the estimators are SALib's::
+
+        first order   S_i  = mean(B (AB_i - A)) / V
+        total         T_i  = mean((AB_i - A)^2) / (2 V)
+        second order  S_ij = mean(BA_i AB_j - A B) / V - S_i - S_j
+
+    Under importance sampling each term is multiplied by the ratios of the inputs that it reads.
+
+    SALib's bootstrap takes a hundred times as long as the estimators, so the error comes from the
+    scatter between blocks of the sample. Blocks of a single net can share an error that their
+    scatter hides. There the error is at least that of independent draws, as the bootstrap gives.
+    An input that changed no output may still do so in 3 / n of the draws, which is then its error.
+
+    References
+    ----------
+    Saltelli (2002), Computer Physics Communications 145(2), 280-297.
+    Saltelli et al. (2010), Computer Physics Communications 181(2), 259-270.
+    """
 
     A: FloatArray
     B: FloatArray
     AB: FloatArray
-    BA: FloatArray  # without rows unless the second order is asked for
-    nets: float  # how many independently scrambled nets the sample spans
-    weights: FloatArray | None = None  # of each input of a leaning design: (A or B, input, point)
+    BA: FloatArray
+    nets: float
+    weights: FloatArray | None = None
 
     @classmethod
     def standardised(
         cls, y: FloatArray, inputs: int, net: int, weights: FloatArray | None = None
-    ) -> Sample:
+    ) -> SaltelliSample:
         """From rows in the order A, AB, B, BA. The estimators need an output of mean zero."""
         y = y / (np.abs(y).max() or 1.0)  # its squares could overflow or vanish
         if weights is None:
@@ -56,7 +83,7 @@ class Sample:
 
     @property
     def varies(self) -> bool:
-        return bool(np.var([self.A, self.B]) > 1e-12)
+        return bool(np.var([self.A, self.B]) > SETTINGS.least_variance)
 
     @property
     def kurtosis(self) -> float:
@@ -64,7 +91,12 @@ class Sample:
         if self.weights is not None:
             (of_A, of_B), swapped = self._base_weights, self.weights[1] / self.weights[0]
             squares *= np.vstack([of_A, of_B, of_A * swapped])
-        return float(np.square(squares).mean() / squares.mean() ** 2)
+        return float(np.square(squares / squares.mean()).mean())
+
+    @property
+    def silent(self) -> BoolArray:
+        """The inputs that changed no output."""
+        return np.asarray((self.AB == self.A).all(axis=1))
 
     @cached_property
     def _base_weights(self) -> FloatArray:
@@ -74,7 +106,7 @@ class Sample:
         from SALib.analyze.sobol import first_order
 
         value = [first_order(self.A, AB, self.B) for AB in self.AB]
-        return self._with_error(value, self._first_terms())
+        return self._with_error(value, self._first_terms(), self.silent)
 
     def total(self) -> Indices:
         from SALib.analyze.sobol import total_order
@@ -83,7 +115,7 @@ class Sample:
         terms = np.square(self.AB - self.A) / 2
         if self.weights is not None:
             terms *= self._base_weights[0] * self.weights[1]
-        return self._with_error(value, terms)
+        return self._with_error(value, terms, self.silent)
 
     def second(self) -> Indices:
         """One index for each pair, in the order of ``itertools.combinations``."""
@@ -100,7 +132,9 @@ class Sample:
         terms: FloatArray = self.B * self._base_weights.prod(axis=0) * (self.AB - self.A)
         return terms
 
-    def _with_error(self, values: list[float], terms: Iterable[FloatArray]) -> Indices:
+    def _with_error(
+        self, values: list[float], terms: Iterable[FloatArray], silent: BoolArray | bool = False
+    ) -> Indices:
         """An index is the mean of its terms over the variance: linearise that ratio."""
         squares = (np.square([self.A, self.B]) * self._base_weights).mean(axis=0)
         if self.weights is not None:
@@ -110,11 +144,12 @@ class Sample:
             self._half_width(row - value * squares)
             for value, row in zip(values, terms, strict=True)
         ]
-        return Indices(np.array(values), np.array(errors) / squares.mean())
+        return Indices(np.array(values), np.where(silent, 3 / len(self.A), errors / squares.mean()))
 
     def _half_width(self, residuals: FloatArray) -> float:
-        blocks = residuals.reshape(BLOCKS, -1).mean(axis=1)
-        width = stdtrit(BLOCKS - 1, 0.975) * blocks.std(ddof=1) / np.sqrt(BLOCKS)
-        if self.nets < BLOCKS:
+        count = SETTINGS.replicates
+        blocks = residuals.reshape(count, -1).mean(axis=1)
+        width = stdtrit(count - 1, 0.975) * blocks.std(ddof=1) / np.sqrt(count)
+        if self.nets < count:
             width = max(width, ndtri(0.975) * residuals.std(ddof=1) / np.sqrt(len(residuals)))
         return float(width)
