@@ -15,7 +15,7 @@ if os.path.isfile(os.path.join(_root, "pyproject.toml")):  # noqa: PTH113, PTH11
     __path__.append(_root)
 
 if TYPE_CHECKING:
-    from bwprob import climate, models, studies, targets
+    from bwprob import climate, files, models, studies, targets
     from bwprob.calibration import Calibration, calibrate
     from bwprob.core import ModelError, Notice, RecordError, ResultWarning, StudyError
     from bwprob.design import rank
@@ -38,6 +38,7 @@ if TYPE_CHECKING:
         Uniform,
         Weibull,
     )
+    from bwprob.files import load
     from bwprob.model import (
         Constant,
         Costs,
@@ -70,6 +71,7 @@ _HOMES = {
         "GEV GPD Exponential Frechet Gumbel LogNormal Normal Rayleigh Triangular Uniform Weibull"
     ),
     "study._climates": "ClimateComparison compare_climates",
+    "files": "load",
     "study._compare": "compare",
     "records": "read_record read_sea_level_rise",
     "study._case": "Case",
@@ -126,7 +128,9 @@ __all__ = [
     "compare",
     "compare_climates",
     "derived",
+    "files",
     "limit_state",
+    "load",
     "models",
     "rank",
     "read_record",
@@ -140,7 +144,7 @@ __all__ = [
 if not TYPE_CHECKING:  # hidden from type checkers, so that they still catch a misspelt name
 
     def __getattr__(name):
-        if name in ("climate", "models", "studies", "targets"):
+        if name in ("climate", "files", "models", "studies", "targets"):
             return import_module(f"bwprob.{name}")
         for home, names in _HOMES.items():
             if name in names.split():

@@ -10,7 +10,7 @@ from bwprob.core import Result
 from docs.generate._api import members, modules
 from docs.generate._numpydoc import described, markdown, sections
 
-PACKAGES = [bw, bw.climate, bw.models, bw.studies, bw.targets]
+PACKAGES = [bw, bw.climate, bw.files, bw.models, bw.studies, bw.targets]
 PACKAGES += [module for module in modules() if module.__name__.startswith("bwprob.studies.")]
 PUBLIC = {
     f"{module.__name__}.{name}": value

@@ -1,7 +1,7 @@
 """The declarations of a study, compiled to one model: normal scores to values to Z."""
 
 from bwprob.model._checks import whole_years as whole_years
-from bwprob.model._compile import compile_model as compile_model
+from bwprob.model._compile import MissingInputs as MissingInputs, compile_model as compile_model
 from bwprob.model._declarations import (
     Constant as Constant,
     Costs as Costs,

@@ -208,16 +208,24 @@ def _groups(model: Model) -> dict[str, Group]:
     return groups
 
 
+class MissingInputs(StudyError):
+    """A study lacks what its modes read. ``inputs`` has each name with its unit and meaning."""
+
+    inputs: dict[str, str]
+
+
 def _missing_error(found: Declarations, names: list[str]) -> StudyError:
     def describe(name: str) -> str:
         unit, label = (found.described(name, what) for what in ("unit", "label"))
         return name + (f" [{unit}]" if unit else "") + (f": {label}" if label else "")
 
-    return StudyError(
+    error = MissingInputs(
         f"{found.title} lacks {len(names)} input{'s' * (len(names) > 1)}: "
         f"{'; '.join(map(describe, names))}. "
         "Give each in the class or as a keyword: a number, a distribution or a derived quantity."
     )
+    error.inputs = {name: describe(name) for name in names}
+    return error
 
 
 def _bypassed(found: Declarations, model: Model) -> Iterator[tuple[str, Notice]]:

@@ -1,0 +1,23 @@
+"""A study as a TOML file: reading it, editing it in place, and writing it as a Python class.
+
+``load`` gives the study of a file. ``Document`` is the file's text, for programs that edit it, and
+its ``problems`` carry their table, key and line. ``needs`` says what a set of modes reads, and
+``modes``, ``distributions`` and ``examples`` list what there is to choose from.
+"""
+
+from bwprob.files._build import FORMAT as FORMAT
+from bwprob.files._document import Document, examples, load as load
+from bwprob.files._library import distributions, modes
+from bwprob.files._needs import Need, needs
+from bwprob.files._problems import FileError, Problem
+
+__all__ = [
+    "Document",
+    "FileError",
+    "Need",
+    "Problem",
+    "distributions",
+    "examples",
+    "modes",
+    "needs",
+]
