@@ -123,7 +123,8 @@ class _Builder:
 
     def _bases(self, keys: Keys, given: object) -> tuple[list[Made], bool]:
         """The modes, and whether all could be read."""
-        before, bases = len(self.reader.problems), []
+        before = len(self.reader.problems)
+        bases: list[Made] = []
         if not isinstance(given, list) or len(given) > MAX_MODES:
             text = f'List up to {MAX_MODES} modes, as in modes = ["RockArmour", "Overtopping"].'
             self.reader.refuse(keys, text)

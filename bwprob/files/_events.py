@@ -20,7 +20,8 @@ def read_events(scope: Scope, keys: Keys, name: str, given: object) -> None:
     table, before = dict(reader.table(keys, given)), len(reader.problems)
     if not isinstance(given, dict):
         return
-    fitted, keywords = None, []
+    fitted = None
+    keywords: list[str] = []
     with reader.at(*keys):
         scope.claim(keys, name)
     if "record" in table or "return_levels" in table:

@@ -278,7 +278,7 @@ def _function(entry: Entry, node: Node) -> Step:
 
 
 def _points(*lists: Node) -> list[Step]:
-    columns = [fixed(part)[0] if part.kind == "list" else [] for part in lists]
+    columns: list[list[float]] = [fixed(part)[0] if part.kind == "list" else [] for part in lists]
     xs, ys = columns
     numbers = all(is_number(value) and math.isfinite(value) for value in (*xs, *ys))
     if not (numbers and len(xs) == len(ys) > 1 and all(map(operator.lt, xs, xs[1:]))):

@@ -52,7 +52,7 @@ class Problem:
         return self.keys[-1] if self.keys else None
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.line and f"line {self.line}", dotted(self.keys)]))
+        place = ", ".join(filter(None, [f"line {self.line}" * bool(self.line), dotted(self.keys)]))
         return f"{place}: {self.message}" if place else self.message
 
 
