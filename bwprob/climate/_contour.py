@@ -15,6 +15,7 @@ from bwprob.climate._sample import UNITS
 from bwprob.core import COLOURS, FloatArray, RecordError, announce, axes, plain, suggestion
 from bwprob.distributions import Copula, Distribution, Foreign
 
+_UNITS = {**UNITS, "duration": "h", "equivalent_duration": "h"}
 _ANGLES = np.radians(np.arange(361) % 360)  # the last point is the first, which closes the curve
 
 
@@ -30,8 +31,8 @@ class _ContourPlot(pd.plotting.PlotAccessor):
         colour = colours[sum(line.get_marker() == "None" for line in ax.lines) % len(colours)]
         label = f"{contour.attrs['years']:g}-year contour"
         ax.plot(contour[second], contour[first], color=colour, label=label)
-        ax.set(xlabel=plain(second, UNITS.get(second)), ylabel=plain(first, UNITS.get(first)))
-        ax.legend(frameon=False, loc="upper left")
+        ax.set(xlabel=plain(second, _UNITS.get(second)), ylabel=plain(first, _UNITS.get(first)))
+        ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
         return ax
 
 

@@ -139,7 +139,7 @@ def _pairs(offshore: Record, far: Column, near: Column, shift: float) -> pd.Data
             raise RecordError(f"The {name} record has one wave height throughout. Check it.")
     others = {name: beside(offshore, name, times) for name in (*_PERIODS, "direction")}
     pairs: pd.DataFrame = pd.DataFrame({"Hs": x, "site": y, **others}, index=times)
-    pairs = pairs[pairs["Hs"] > _CALM * x.mean()]
+    pairs = pairs.iloc[np.flatnonzero(x > _CALM * x.mean())]
     check_overlap(len(pairs), _FEWEST_PAIRS, offshore=far, site=near)
     return pairs
 
