@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from bwprob.cli import _reading
+from bwprob.cli._further import Further, further_options
 from bwprob.cli._site import Site, site_options
 from bwprob.cli._terminal import command_line, destination, finish, say, say_table
 from bwprob.core import Notice, RecordError, collecting, quoted
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 @click.option("--out", metavar="FILE", help="The report: .html, .xlsx or .json.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 @site_options
+@further_options
 @_reading.reading_options
 def climate(
     files: tuple[str, ...],
@@ -48,21 +50,22 @@ def climate(
 
     Prints what was read, the storms and the return levels, and writes a report with the
     diagnostics. Most files need no option; where one is ambiguous, the error names the option.
-    With --tide, a gauge alone is split into tide and surge.
+    With --tide, a gauge alone is split into tide and surge. For a table of model tests, see
+    'bwprob calibrate'.
     """
     from bwprob.report import save
 
-    site = Site.taken_from(reading)
+    site, further = Site.taken_from(reading), Further.taken_from(reading)
     stem = re.sub(r"[^\w-]+", "", Path(files[0]).name.partition(".")[0]) or "record"
     path = destination(out, f"{stem}-climate.html", as_json=as_json)
-    inputs = [Path(file) for file in (*files, *site.level)]
+    inputs = [Path(file) for file in (*files, *site.level, *further.files)]
     if path and path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
         raise RecordError(f"{path} is the record itself. Give the report another name.")
     if separation and re.fullmatch(r"[\d.]+", separation):
         separation += "h"
     choices = _reading.given({"threshold": threshold, "separation": separation, "family": family})
     options = _reading.words({"column": column, **choices, **reading})
-    options += ["--annual-maxima"] * annual_maxima
+    options += ["--annual-maxima"] * annual_maxima + further.words
     command = command_line("climate", *files, *options, *site.words)
     with collecting() as doubts, _reading.asking_for_options():
         if site.return_levels:
@@ -72,11 +75,14 @@ def climate(
             record, gauge = _read(files, site, reading, quiet=as_json)
             if site.tide and gauge is None and "Hs" not in record:
                 others = [*_reading.words(choices), *["--annual-maxima"] * annual_maxima]
-                report, tables = _of_gauge(record, [*others, *site.words], command)
+                report, tables = _of_gauge(record, [*others, *further.words, *site.words], command)
             else:
                 choices |= site.keywords | ({} if gauge is None else {"level": gauge})
-                fit = _fit(record, column, annual_maxima, choices)
-                report, tables = _of_fit(record, gauge, fit, command)
+                fit = _fit(
+                    fitted := further.corrected(record, column), column, annual_maxima, choices
+                )
+                report, tables = _of_fit(fitted, gauge, fit, command)
+                tables += further.add_to(report, record, fit)
     report.warn(doubts)
     report.sources = {Notice(_reading.as_options(text), text.kind): "" for text in report.sources}
     if path:

@@ -319,7 +319,9 @@ class TransferFit(Result):
         )
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"The transfer, with its cross-validated bias and error (m)": self.to_frame()}
+        return {
+            "The transfer, with its cross-validated bias and error (m)": self.to_frame().round(3)
+        }
 
     def _figures(self) -> dict[str, Callable[[Axes], object]]:
         return {
