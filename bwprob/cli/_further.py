@@ -126,7 +126,8 @@ class Further:
 
         control, threshold = self._read("control"), fit.threshold
         if fit.name in control:  # a biased model has the same storms at the same quantile
-            threshold = control[fit.name].quantile((record[fit.name].dropna() <= threshold).mean())
+            below = (record[fit.name].dropna() <= threshold).mean()
+            threshold = float(control[fit.name].quantile(below))
         return factors_of_change(
             fit,
             control,
