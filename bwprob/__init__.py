@@ -59,6 +59,7 @@ if TYPE_CHECKING:
     from bwprob.study._case import Case
     from bwprob.study._climates import ClimateComparison, compare_climates
     from bwprob.study._compare import compare
+    from bwprob.study._structure import Structure
     from bwprob.study._study import Study
 
 _HOMES = {
@@ -81,6 +82,7 @@ _HOMES = {
     ),
     "model._events": "Events",
     "model._mode": "Mode",
+    "study._structure": "Structure",
     "study._study": "Study",
     "model._values": "Values",
 }
@@ -114,6 +116,7 @@ __all__ = [
     "Repair",
     "ReportContext",
     "ResultWarning",
+    "Structure",
     "StudentCopula",
     "Study",
     "StudyError",

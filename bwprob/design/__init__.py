@@ -1,5 +1,9 @@
 """From assessment to design: sweeps, sizing and costs."""
 
+from bwprob.design._by_section import (
+    StructureOptimum as StructureOptimum,
+    StructureSolution as StructureSolution,
+)
 from bwprob.design._optimise import optimise as optimise
 from bwprob.design._optimum import Optimum as Optimum
 from bwprob.design._rank import Ranking as Ranking, rank as rank

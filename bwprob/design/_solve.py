@@ -359,7 +359,7 @@ def _factors(
 ) -> tuple[dict[str, Any], list[str]]:
     """What FORM says of one event at the solution, where it applies."""
     nothing = {"design_point": None, "partial_factors": None}
-    if no_single_event(model, target) or model.evidence:
+    if no_single_event(model, target) or model.evidence or model.sections:
         return nothing, []
     from bwprob.reliability import form
 

@@ -31,6 +31,8 @@ from bwprob.distributions._table import Table
 class Copula(ABC):
     """The dependence between the variables in ``variables``."""
 
+    _conditional: ClassVar[bool] = False  # whether even the first variable gets another score
+
     def __init__(self, variables: Sequence[str], parameters: dict[str, Any]) -> None:
         named = all(isinstance(name, str) for name in variables)
         if not named or len(set(variables)) != len(variables) or len(variables) < 2:
@@ -58,6 +60,16 @@ class Copula(ABC):
     def _only(self, kept: Collection[str]) -> Self | None:
         """The copula of those of its variables that are in ``kept``."""
         return self if all(name in kept for name in self.variables) else None
+
+    def _led_by(self, name: str) -> Self:
+        """The same copula with ``name`` first. Every family is symmetric in its variables."""
+        index = sorted(range(len(self.variables)), key=lambda i: self.variables[i] != name)
+        other = copy.copy(self)
+        other.variables = tuple(self.variables[i] for i in index)
+        if isinstance(rho := self.parameters.get("rho"), tuple):
+            rho = tuple(tuple(rho[i][j] for j in index) for i in index)
+            other.parameters = {**self.parameters, "rho": rho}
+        return other
 
     def _renamed(self, rename: Callable[[str], str]) -> Self:
         other = copy.copy(self)

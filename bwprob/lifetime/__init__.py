@@ -1,5 +1,13 @@
 """The probability of failure over a life, on two clocks."""
 
+from bwprob.lifetime._by_section import (
+    BySection as BySection,
+    StructureEstimate as StructureEstimate,
+    StructureLifetime as StructureLifetime,
+    estimate_by_section as estimate_by_section,
+    fields_of as fields_of,
+    lifetime_by_section as lifetime_by_section,
+)
 from bwprob.lifetime._checks import Verdict as Verdict, checked as checked, undefined as undefined
 from bwprob.lifetime._each_life import sensitivity_output as sensitivity_output
 from bwprob.lifetime._evidence import (

@@ -84,19 +84,22 @@ def lifetime(
     method: str = "auto",
     seed: int | None = SEED,
     n: int | None = None,
+    parts: tuple[str, ...] = (),
 ) -> Lifetime:
+    """``parts`` are gates under the target, which count among the modes of the result."""
     span, target = life_years(model, years), model.target(name)
     cov, seed = checked_cov(cov), checked_seed(seed)
     most = None if n is None else checked_count(n)
     simulate = simulates(model, target, method)
     if not model.states_of(target) or not model.variables:
         model.require_random(target)
+    leaves = tuple(dict.fromkeys((*parts, *model.leaves(target))))
     if simulate:
-        answer = _simulated(model, target, span, cov, seed, most)
+        answer = _simulated(model, target, leaves, span, cov, seed, most)
     elif method == "auto" and _never_changes(model, target):
-        answer = _static(model, target, span, cov, seed)
+        answer = _static(model, target, leaves, span, cov, seed)
     else:
-        answer = _integrated(model, target, span, cov, seed)
+        answer = _integrated(model, target, leaves, span, cov, seed)
     return _result(model, target, answer, cov, seed)
 
 
@@ -104,9 +107,11 @@ def _never_changes(model: Model, target: Target) -> bool:
     return not (model.groups_of(target) or "year" in model.upstream(target) or model.evidence)
 
 
-def _static(model: Model, target: Target, years: int, cov: float, seed: int) -> _Answer:
+def _static(
+    model: Model, target: Target, leaves: tuple[str, ...], years: int, cov: float, seed: int
+) -> _Answer:
     """A structure that meets no event fails at once or never, so one draw tells."""
-    found, leaves = failure_probability(model, target, cov=cov, seed=seed), model.leaves(target)
+    found = failure_probability(model, target, cov=cov, seed=seed)
     modes = dict.fromkeys(leaves, (found.pf, found.cov))
     for leaf in leaves if len(leaves) > 1 else ():
         if model.inputs(leaf):
@@ -129,8 +134,10 @@ def _static(model: Model, target: Target, years: int, cov: float, seed: int) -> 
     )
 
 
-def _integrated(model: Model, target: Target, years: int, cov: float, seed: int) -> _Answer:
-    leaves, verdict = model.leaves(target), Verdict()
+def _integrated(
+    model: Model, target: Target, leaves: tuple[str, ...], years: int, cov: float, seed: int
+) -> _Answer:
+    verdict = Verdict()
     targets = [target, *leaves] if len(leaves) > 1 else [target]
     for again in (False, True):  # a check that finds more failures shows the search where to look
         hints = {g: points for g, points in verdict.hints.items() if again and len(points)}
@@ -179,9 +186,14 @@ def unseen(means: Means) -> float:
 
 
 def _simulated(
-    model: Model, target: Target, years: int, cov: float, seed: int, most: int | None
+    model: Model,
+    target: Target,
+    leaves: tuple[str, ...],
+    years: int,
+    cov: float,
+    seed: int,
+    most: int | None,
 ) -> _Answer:
-    leaves = model.leaves(target)
     tally = Simulation(model, target, years, seed, leaves).run_to(cov, most)
     failures = tally.failing_events / tally.lives
     mean_scores = tally.failing_scores / max(tally.failed[-1], 1)

@@ -39,6 +39,10 @@ from bwprob.methods._nested_sampling import (
     with_mean as with_mean,
     yearly_hazard as yearly_hazard,
 )
+from bwprob.methods._random_field import (
+    highest_peak as highest_peak,
+    moving_average as moving_average,
+)
 from bwprob.methods._settings import (
     SETTINGS as SETTINGS,
     SLOW_SETTINGS as SLOW_SETTINGS,

@@ -296,6 +296,17 @@ class Settings:
     morris_tail: float = 0.01  # the grid ends at this quantile: at 0 most variables are infinite
     wide_effect: float = 0.3  # of the largest effect: the order is then in doubt
 
+    # --- Sections in series, and fields along them. Distances are in correlation lengths.
+    field_nodes: tuple[float, float] = (0.55, 1.7)  # spacing and reach: correlations to 0.002
+    field_stations: int = 12  # in a length: they miss under 1% of the peaks that reach 4
+    field_span: float = 3.0  # of a section that is kept as a field; its ends are then independent
+    field_levels: tuple[float, float, int] = (-12.0, 38.0, 5001)  # the table of crossing rates
+    longest_field: float = 200.0  # computed station by station, which takes 360 variables
+    weak_side_test: tuple[tuple[int, int], ...] = ((512, 25), (12, 5))  # points, scores; if slow
+    weak_side_scores: tuple[float, float] = (-6.0, 6.0)
+    compared_points: int = 8  # at which the events of two sections must agree ...
+    same_value: float = 1e-9  # ... to this share
+
     # --- Sweeps, sizing and cost
     band_width: float = 2.5  # the widest range of reliability indices on one set of lives
     band_splits: int = 3  # how often designs that missed their error get lives of their own

@@ -34,6 +34,8 @@ from bwprob.model._problem import (
     refuse_states as refuse_states,
 )
 from bwprob.model._resolve import Declarations as Declarations, Rank as Rank, resolve as resolve
+from bwprob.model._scores import given_value as given_value, led_by as led_by, score_of as score_of
+from bwprob.model._series import in_series as in_series
 from bwprob.model._values import Values as Values
 
 # These names are offered to the other folders. None is promised to users.

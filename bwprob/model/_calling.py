@@ -38,7 +38,7 @@ def call(
         x = Values(lambda key: read(method.outer(key)), lambda key: has(method.outer(key)))
     else:
         x = Values(read, has)
-    value = method.function(owner, x)
+    value = method.function(owner if method.owner is None else method.owner, x)
     if type(value) is np.ndarray and value.dtype == np.float64:
         return value
     if value is None:

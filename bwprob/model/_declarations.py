@@ -104,6 +104,7 @@ class Method:
     initial: Parameter | Distribution = 0.0
     # Applied in turn to each name that the function reads: see Mode.using and Events.rename.
     renames: tuple[Rename, ...] = ()
+    owner: Any = field(default=None, compare=False)  # in a structure, the section that is its self
 
     def __set_name__(self, owner: type, name: str) -> None:
         """Tell pickle where the function is, now that this object has taken its place."""

@@ -84,6 +84,7 @@ class Model:
     costs: Costs | None = None
     repairs: tuple[Repair, ...] = ()
     evidence: tuple[Evidence, ...] = ()
+    sections: tuple[str, ...] = ()  # of a structure
     # Found by running the methods on a few points.
     reads: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     calling: Mapping[str, Calling] = field(default_factory=dict)

@@ -88,7 +88,7 @@ class Pass:
         if name not in self.marginal_scores:
             variable = self.model.variables[name]
             scores = [self._score(member) for member in variable.conditioned_on(name)]
-            joined = variable.copula is not None and len(scores) > 1
+            joined = variable.copula and (len(scores) > 1 or variable.copula._conditional)
             self.marginal_scores[name] = (
                 variable.copula._dependent(scores, self.read)
                 if variable.copula and joined

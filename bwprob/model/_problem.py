@@ -95,7 +95,7 @@ def range_warnings(points: Pass, target: Target, weights: FloatArray) -> list[No
             again = Pass(unfolded, points.scores, given=known, before=points.before)
             with listen() as audit:
                 again[leaf]
-            texts += range_notices(audit.uses, where, share)
+            texts += range_notices(audit.uses, where + f" of {leaf}" * bool(model.sections), share)
     return one_per_topic(texts)
 
 

@@ -119,7 +119,8 @@ class Trace(Pass):
                 way, value = Calling.POINTWISE, np.ones(POINTS)
                 self.broken.add(name)
         if way is Calling.POINTWISE:
-            for key in map(method.outer, names_in_source(method.function, self.model.owner)):
+            owner = self.model.owner if method.owner is None else method.owner
+            for key in map(method.outer, names_in_source(method.function, owner)):
                 if self.model.has(key) and key not in self.stack:
                     self.read(key)
         self.calling[name] = way

@@ -162,7 +162,7 @@ class Analyses:
             return
         self._show("The lifetime analysis", result, blocks)
         first = next((i for i, block in enumerate(blocks) if isinstance(block, Table)), 0)
-        blocks[first:first] = _life_summary(result)
+        blocks[first:first] = life_summary(result)
         if states := model.states_of(self.target):
             blocks.append(
                 Text(
@@ -344,7 +344,7 @@ def widest_interval(sobol: SobolResult) -> float:
     return float((sobol.total_ci["high"] - sobol.total_ci["low"]).max())
 
 
-def _life_summary(life: Lifetime) -> list[Block]:
+def life_summary(life: Lifetime) -> list[Block]:
     row = {
         "years": life.years,
         "pf": life.pf,

@@ -25,7 +25,8 @@ from bwprob.report._fits import fits_blocks
 from bwprob.report._own import add_sections, check_sections
 from bwprob.report._repeats import say_once
 from bwprob.report._sections import LifetimeMethod, ReportContext, sections_of
-from bwprob.report._subjects import CaseLike, StudyLike, Subject
+from bwprob.report._structure import structure_report
+from bwprob.report._subjects import CaseLike, StructureLike, StudyLike, Subject
 
 
 def build(
@@ -42,11 +43,17 @@ def build(
     years = None if years is None else whole_years(years)
     if method not in (methods := get_args(LifetimeMethod)):
         raise StudyError(f"A report has no method {method!r}. {suggestion(method, methods)}")
-    for part in (subject, *(() if isinstance(subject, StudyLike) else subject.studies.values())):
+    for part in (
+        subject,
+        *(() if isinstance(subject, StudyLike | StructureLike) else subject.studies.values()),
+    ):
         check_sections(part)
     with running(run) as runner:
         if isinstance(subject, StudyLike):
             report, _ = _study_report(subject, years, seed, method, runner)
+        elif isinstance(subject, StructureLike):
+            report = structure_report(subject, years, seed, method, runner)
+            _add_sources(report, subject)
         else:
             report = _case_report(subject, years, seed, method, runner)
     asked = "" if years is None else f", years={years}"
@@ -84,14 +91,18 @@ def _study_report(
         report.answer = answer(found)
     context = ReportContext(found.years, seed, _options(runner), found.results, method)
     add_sections(report, study, context, found.results)
+    _add_sources(report, study)
+    return report, found
+
+
+def _add_sources(report: Report, study: StudyLike | StructureLike) -> None:
     report.add("Climate", _climate(report, study))
-    report.add("Transfers and calibrations", fits_blocks(report, model))
+    report.add("Transfers and calibrations", fits_blocks(report, study._model))
     blocks: list[Block] = []
     with report.attempt("The list of formulas", blocks):
-        report.data["formulas"] = _inputs.formulas(model)
+        report.data["formulas"] = _inputs.formulas(study._model)
         blocks += _inputs.formula_blocks(report.data["formulas"])
     report.add("Formulas", blocks)
-    return report, found
 
 
 def _case_report(
@@ -144,7 +155,7 @@ def _as_python(subject: Subject) -> str:
     )
 
 
-def _climate(report: Report, study: StudyLike) -> Iterator[Block]:
+def _climate(report: Report, study: StudyLike | StructureLike) -> Iterator[Block]:
     fits = {name: g.fit for name, g in study._model.groups.items() if g.fit is not None}
     for name, fit in fits.items():
         from bwprob.report._climate import fit_blocks

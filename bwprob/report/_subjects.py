@@ -21,4 +21,18 @@ class CaseLike(Protocol):
     def studies(self) -> Mapping[str, StudyLike]: ...
 
 
-Subject: TypeAlias = StudyLike | CaseLike
+@runtime_checkable
+class StructureLike(Protocol):
+    _model: Model
+
+    @property
+    def sections(self) -> Mapping[str, StudyLike]: ...
+
+    @property
+    def lengths(self) -> Mapping[str, float]: ...
+
+    @property
+    def local(self) -> Mapping[str, float]: ...
+
+
+Subject: TypeAlias = StudyLike | CaseLike | StructureLike

@@ -1,0 +1,156 @@
+"""The report of a structure: the whole, and the section and the mode that govern it."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from bwprob.core import Notice, Runner
+from bwprob.report import _inputs
+from bwprob.report._analyses import Analyses, life_summary
+from bwprob.report._answer import answer, chance
+from bwprob.report._document import Answer, Block, Figure, Report, Table, Text
+from bwprob.report._sections import LifetimeMethod
+from bwprob.report._subjects import StructureLike
+
+
+def structure_report(
+    structure: StructureLike, years: int | None, seed: int, method: LifetimeMethod, runner: Runner
+) -> Report:
+    """All but the climate and the formulas, which are those of any study."""
+    from bwprob.lifetime import lifetime_by_section
+
+    model = structure._model.on(runner)
+    report = Report(model.title)
+    found = Analyses(report, model, years, seed, method, brief=True)
+    found.target = found.name = "failure"
+    if not found.years:
+        text = (
+            "The sections have no design_life, so the probability is that of one year. Give them "
+            "a design_life, or the report its years."
+        )
+        report.warn([Notice(text, "assumption")])
+    given = {name: _inputs.inputs(study) for name, study in structure.sections.items()}
+    report.data |= {
+        "years": found.years,
+        "lifetime_method": method,
+        "inputs": given,
+        "settings": {name: _inputs.settings(study) for name, study in structure.sections.items()},
+        "events": _inputs.events(model),
+        "lengths": dict(structure.lengths),
+        "local": dict(structure.local),
+    }
+    blocks: list[Block] = []
+    cov = 0.05 if model.pointwise else 0.01
+    analysis = partial(
+        lifetime_by_section, model, found.years or 1, cov=cov, method=method, seed=seed
+    )
+    life = found._ask("The lifetime analysis", ("lifetime",), analysis, blocks, main=True)
+    report.answer = answer(found)
+    if life is not None:
+        report.answer = _governed(report, life)
+        report.add("Sections", _section_blocks(structure, life))
+        blocks += [Figure("Failure of the whole structure", life.plot), *life_summary(life)]
+        blocks.append(Table("By year", life._tables()["By year"]))
+    report.add("Over the life", blocks)
+    report.add("Inputs", _input_blocks(structure, given, report.data["settings"]))
+    return report
+
+
+def _governed(report: Report, life: Any) -> Answer:
+    """The opening, with the likeliest section and its likeliest mode."""
+    opening, table = report.answer, life.sections
+    facts = {k: v for k, v in opening.facts.items() if k not in ("Governing mode", "Matters most")}
+    report.data["sections"] = table
+    if table["pf"].any():
+        section = table["pf"].idxmax()
+        pf, cov, mode = (table.loc[section, key] for key in ("pf", "cov", "mode"))
+        own = f"{section}.{mode}"
+        report.data["governing"] = {"section": section, "mode": mode}
+        facts["Governing section"] = f"{section}, {chance(pf, pf * cov)} on its own"
+        alone = chance(life.modes[own], life.modes[own] * min(life.modes_cov[own], 1))
+        facts["Governing mode"] = f"{mode} of {section}, {alone} on its own"
+    return dataclasses.replace(opening, facts=facts)
+
+
+def _section_blocks(structure: StructureLike, life: Any) -> Iterator[Block]:
+    table = life.sections.rename(columns={"mode": "governing mode"})
+    if structure.lengths:
+        table.insert(0, "length (m)", pd.Series(dict(structure.lengths)))
+    span = f"in {life.years} years" if life.years > 1 else "in one year"
+    yield Text(
+        "The structure fails when any section does. All sections meet the same events, so they "
+        "often fail together, and their probabilities add up to more than that of the whole. A "
+        "share is a section's probability over that sum.",
+        "help",
+    )
+    caption = f"Each section's own probability {span}"
+    yield Figure(f"{caption}, and its governing mode", life.plot_sections, 1.2 + 0.3 * len(table))
+    yield Table(caption, table, whole=True)
+    modes: dict[str, dict[str, float]] = {}
+    for name, pf in life.modes.items():
+        section, _, mode = name.rpartition(".")
+        modes.setdefault(section, {})[mode] = pf
+    frame = pd.DataFrame.from_dict(modes, orient="index").reindex(table.index)
+    yield Table(f"Each mode's own probability {span}, by section", frame)
+    if structure.local:
+        told = ", ".join(f"{name} ({d:g} m)" for name, d in structure.local.items())
+        yield Text(
+            f"These variables vary along the structure, with these correlation lengths: {told}. "
+            "A section fails where it is weakest, so a longer one is more likely to fail. Every "
+            "other life variable has one normal score for the whole structure."
+        )
+    else:
+        yield Text(
+            "Each life variable has one normal score for the whole structure. No variable varies "
+            "along it, so the length of a section does not change its probability."
+        )
+
+
+def _input_blocks(
+    structure: StructureLike,
+    given: dict[str, dict[str, dict[str, Any]]],
+    settings: dict[str, dict[str, Any]],
+) -> Iterator[Block]:
+    def told(facts: dict[str, Any]) -> str:
+        return facts.get("distribution") or f"{facts['value']:.10g}"
+
+    values = {
+        section: {name: told(facts) for name, facts in own.items()}
+        | {name: repr(value) for name, value in settings[section].items()}
+        for section, own in given.items()
+    }
+    frame = pd.DataFrame(values).rename_axis("name")
+    same = frame.nunique(axis="columns", dropna=False) == 1
+    about = {name: facts for own in given.values() for name, facts in own.items()}
+    described = pd.DataFrame.from_dict(about, orient="index").reindex(frame.index)
+    clocks = {"life": "once in a life", "event": "in every event"}
+    described["drawn"] = described["clock"].map(clocks)
+    described.loc[list(structure.local), "drawn"] = "along the structure"
+    described["origin"] = described["origin"].where(described["origin"].isin(["default", "fitted"]))
+    described = described[["drawn", "unit", "label", "origin"]]
+    described = described.rename(columns={"label": "meaning and source"})
+    if not same.all():
+        differing = frame[~same]
+        units = described["unit"].dropna().to_dict()
+        differing = differing.rename(lambda k: f"{k} [{units[k]}]" if k in units else k)
+        yield Table("What differs between the sections", differing.T.rename_axis("section"), True)
+    common = frame.loc[same].iloc[:, :1].set_axis(["value"], axis="columns").join(described)
+    if len(common):
+        yield Table(
+            "The same in all sections", common.dropna(axis="columns", how="all"), whole=True
+        )
+    if (described["origin"] == "default").any():
+        yield Text("A default comes with a failure mode: it is assumed, not given.", "help")
+    for name, group in structure._model.groups.items():
+        rate = group.per_year
+        rate = structure._model.folded.get(rate, rate) if isinstance(rate, str) else rate
+        count = rate if isinstance(rate, str) else f"{rate:.4g}"
+        yield Text(f"Events in a year, {name}: {count}{' on average (Poisson)' * group.poisson}.")
+    joined = (_inputs.copulas(study._model) for study in structure.sections.values())
+    if copulas := dict.fromkeys(text for own in joined for text in own):
+        yield Text(f"Dependence: {'; '.join(copulas)}.")
