@@ -25,6 +25,7 @@ nav:
       - declaring.md
       - modes.md
       - glossary.md
+      - quantities.md
       - extending.md
       - records.md
       - climate.md

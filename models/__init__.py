@@ -48,6 +48,7 @@ from bwprob.models.modes._overtopping import (
     Overtopping,
     WallOvertopping,
 )
+from bwprob.models.modes._quantities import CaissonQuantities, DikeQuantities, MoundQuantities
 from bwprob.models.modes._setup import WaveSetup
 from bwprob.models.modes._strength import Roundhead
 from bwprob.models.modes._toes import PowerLawToe, VanDerMeerToe, VanGentToe
@@ -61,35 +62,43 @@ from bwprob.models.modes._units import (
     XblocArmour,
     XblocPlusArmour,
 )
+from bwprob.models.modes._upgrades import AddedBerm, AddedReef, CrestWall, HarbourLoss, ThirdLayer
 from bwprob.models.modes._vocabulary import Section
 from bwprob.models.modes._volumes import DikeWaveVolume, MoundWaveVolume
 
 __all__ = [
     "AccropodeArmour",
     "AccropodeIIArmour",
+    "AddedBerm",
+    "AddedReef",
     "BasinWaves",
     "Berm",
     "Caisson",
     "CaissonBerm",
     "CaissonHeel",
     "CaissonOverturning",
+    "CaissonQuantities",
     "CaissonSliding",
     "CoreLocArmour",
+    "CrestWall",
     "CrownWall",
     "CubeArmour",
     "CubeDamage",
     "CubipodArmour",
     "DepthLimit",
     "DikeOvertopping",
+    "DikeQuantities",
     "DikeWaveVolume",
     "DolosArmour",
     "EldrupAndersenArmour",
     "Foreshore",
     "Formula",
+    "HarbourLoss",
     "HudsonArmour",
     "LandwardErosion",
     "LowCrestedArmour",
     "MelbyDamage",
+    "MoundQuantities",
     "MoundWaveVolume",
     "ObliqueCrownWall",
     "Overtopping",
@@ -105,6 +114,7 @@ __all__ = [
     "ShallowCrownWall",
     "ShallowRockArmour",
     "TetrapodArmour",
+    "ThirdLayer",
     "Toe",
     "VanDerMeerToe",
     "VanGentToe",

@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 import bwprob as bw
+from bwprob import models
 from bwprob.models import Real, armour, influence, overtopping, toe, transmission, waves
 from bwprob.studies import _deauville_sections as sections
 
@@ -19,7 +20,7 @@ __all__ = ["Berm", "CrownWall", "Deauville", "Reef", "ThirdLayer"]
 _WORKED_BACK = "assumed: worked back from the paper's totals"
 
 
-class _Breakwater(bw.Study):
+class _Breakwater(models.HarbourLoss, bw.Study):
     bounds: ClassVar[Mapping[str, tuple[float, float]]]  # where the optimum is sought
     van_der_meer = False  # take eq. 12 for the armour, in place of Hudson's formula
 
@@ -65,14 +66,6 @@ class _Breakwater(bw.Study):
     failure = bw.any_of("armour", "overtopping", "toe")
     downtime = bw.any_of("failure", "basin")
 
-    @bw.derived(unit="EUR", label="cost of the upgrade")
-    def upgrade(self, x: bw.Values) -> Real:
-        return x.length * x.price
-
-    @bw.derived(unit="EUR", label="loss at an ultimate failure")
-    def loss(self, x: bw.Values) -> Real:
-        return x.harbour_loss + x.repair_share * x.upgrade
-
     @bw.derived(unit="m", label="water level over the toe in the storm")
     def level(self, x: bw.Values) -> Real:
         return x.tide + x.sea_level_rise + x.surge
@@ -95,8 +88,9 @@ class _Breakwater(bw.Study):
 
     @bw.limit_state(unit="m", label="instability of the armour, eq. 10, 12, 18 and 20")
     def armour(self, x: bw.Values) -> Real:
+        storm = x.P, x.N, x.S
         if self.van_der_meer:
-            Ns = armour.van_der_meer_plunging(x.steepness, x.cot_alpha, x.P, x.N, x.S)
+            Ns = armour.van_der_meer_plunging(x.steepness, x.cot_alpha, *storm)
         else:
             Ns = armour.hudson(x.cot_alpha, x.KD)
         return x.layer_factor * Ns * x.Delta * x.Dn - x.H_armour
@@ -119,7 +113,7 @@ class _Breakwater(bw.Study):
         return x.H_max - (x.K_dif + transmission.rock_manual(x.H_day, freeboard)) * x.H_day
 
 
-class CrownWall(_Breakwater):
+class CrownWall(models.CrestWall, _Breakwater):
     """A higher crown wall on the Deauville breakwater.
 
     Examples
@@ -132,18 +126,14 @@ class CrownWall(_Breakwater):
     bounds: ClassVar[Mapping[str, tuple[float, float]]] = {"W": (0.0, 4.0)}
     W: bw.Quantity = bw.Constant(1.4, "m", "height of the wall over the crest")
     wall_price: bw.Quantity = bw.Constant(5930.0, "EUR/m2", f"price of the wall ({_WORKED_BACK})")
+    wall_height, armoured_crest = "W", "Gc"
 
     @bw.derived(unit="m3/s/m", label="mean discharge")
     def q(self, x: bw.Values) -> Real:
-        plain = overtopping.eurotop2007_rubble(x.Hs, x.Rc, x.gamma_f)
-        return plain * influence.crest_element(x.Hs, x.W, x.Gc)
-
-    @bw.derived(unit="EUR/m", label="cost of a metre")
-    def price(self, x: bw.Values) -> Real:
-        return x.wall_price * x.W
+        return overtopping.eurotop2007_rubble(x.Hs, x.Rc, x.gamma_f) * x.K_wall
 
 
-class ThirdLayer(CrownWall):
+class ThirdLayer(models.ThirdLayer, CrownWall):
     """A third layer of armour and a higher crown wall on the Deauville breakwater.
 
     Examples
@@ -157,14 +147,11 @@ class ThirdLayer(CrownWall):
     layer_factor: bw.Quantity = 1.1
     layer_price: bw.Quantity = bw.Constant(4240.0, "EUR/m", f"price of the layer ({_WORKED_BACK})")
 
-    @bw.derived(unit="EUR/m", label="cost of a metre")
-    def price(self, x: bw.Values) -> Real:
-        return x.layer_price + x.wall_price * x.W
-
 
 class _Sheltered(_Breakwater):
-    """Waves reach the armour over a submerged mound, of width ``B``."""
+    """Waves reach the armour over a submerged mound, of width ``B`` and freeboard ``Rc_det``."""
 
+    still_water: bw.Quantity = bw.Constant(0.0, "m", "the mound's levels count from the water")
     rock_price: bw.Quantity = bw.Constant(212.0, "EUR/m3", f"price of rock ({_WORKED_BACK})")
 
     @bw.derived(unit="-", label="transmission over the mound, eq. 21")
@@ -177,7 +164,7 @@ class _Sheltered(_Breakwater):
         return x.Kt * x.Hs
 
 
-class Berm(_Sheltered):
+class Berm(models.AddedBerm, _Sheltered):
     """A berm on the seaward slope of the Deauville breakwater.
 
     Examples
@@ -193,26 +180,24 @@ class Berm(_Sheltered):
     B: bw.Quantity = bw.Constant(9.8, "m", "width of the berm")
     h: bw.Quantity = bw.Constant(1.0, "m", "depth of the berm under the water level")
     berm_depth: bw.Quantity = bw.Constant(4.4, "m", "water depth for the volume (assumed)")
+    berm_width, berm_level = "B", "Rc_det"
+    Tp_over_Tm, Tp_over_Tm10 = 1.0, 1.0  # the paper has one period
 
     @bw.derived(unit="m", label="freeboard of the berm")
     def Rc_det(self, x: bw.Values) -> Real:
         return -(x.h + x.surge) if self.with_surge else -x.h
 
-    @bw.derived(unit="-", label="influence of the berm, eq. 23")
-    def gamma_b(self, x: bw.Values) -> Real:
-        return influence.berm(x.Hs, -x.Rc_det, x.B, x.B + 2 * x.cot_alpha * x.Hs)
+    @bw.derived
+    def berm_height(self, x: bw.Values) -> Real:
+        return x.berm_depth - x.h
 
     @bw.derived(unit="m3/s/m", label="mean discharge")
     def q(self, x: bw.Values) -> Real:
         plain = overtopping.eurotop2007_rubble(x.Hs, x.Rc, x.gamma_f * x.gamma_b)
         return plain * influence.crest_width(x.Hs, x.Gc)
 
-    @bw.derived(unit="EUR/m", label="cost of a metre")
-    def price(self, x: bw.Values) -> Real:
-        return x.rock_price * x.B * (x.berm_depth - x.h)
 
-
-class Reef(_Sheltered):
+class Reef(models.AddedReef, _Sheltered):
     """A submerged reef, three stones high and wide, in front of the Deauville breakwater.
 
     Examples
@@ -225,6 +210,8 @@ class Reef(_Sheltered):
     bounds: ClassVar[Mapping[str, tuple[float, float]]] = {"D": (0.9, 2.2)}
     D: bw.Quantity = bw.Constant(1.53, "m", "nominal size of the reef's stone")
     Rc_det: bw.Quantity = bw.Constant(-0.5, "m", "freeboard of the reef in the storm")
+    reef_Dn50, reef_level, reef_width, reef_height = "D", "Rc_det", "B", "B"
+    reef_cot_alpha, Delta_rock, f_reef = 2.0, "Delta", 1.0
     failure = bw.any_of("armour", "overtopping", "toe", "reef_stone")
 
     @bw.derived(unit="m", label="width and height of the reef")
@@ -235,14 +222,6 @@ class Reef(_Sheltered):
     def q(self, x: bw.Values) -> Real:
         plain = overtopping.eurotop2007_rubble(x.H_armour, x.Rc, x.gamma_f)
         return plain * influence.crest_width(x.H_armour, x.Gc)
-
-    @bw.limit_state(unit="m", label="instability of the reef's own stone, eq. 27")
-    def reef_stone(self, x: bw.Values) -> Real:
-        return armour.low_crested(x.Rc_det, x.D) * x.Delta * x.D - x.Hs
-
-    @bw.derived(unit="EUR/m", label="cost of a metre")
-    def price(self, x: bw.Values) -> Real:
-        return x.rock_price * 3 * x.B**2  # a trapezium with slopes of 1 in 2
 
 
 class Deauville(bw.Case):

@@ -41,6 +41,7 @@ from ._notices import (
     topic as topic,
     unique as unique,
 )
+from ._outline import Mark as Mark, Material as Material, Outline as Outline, Shape as Shape
 from ._parallel import Runner as Runner, RunOptions as RunOptions, running as running
 from ._pickling import Portable as Portable
 from ._plotting import (

@@ -12,12 +12,14 @@ import numpy as np
 
 from bwprob.core import Notice, StudyError, is_number, quoted, suggestion
 from bwprob.distributions import Copula, Distribution
+from bwprob.model._calling import reader
 from bwprob.model._checks import check
 from bwprob.model._declarations import Constant, Costs, Gate, Method, Repair
 from bwprob.model._events import Events, is_poisson
 from bwprob.model._model import Group, Model, Variable
 from bwprob.model._resolve import STRUCTURES, Conflict, Declarations, Entry, Rank, conflict_error
 from bwprob.model._trace import Trace, retrace
+from bwprob.model._values import Values
 
 TARGETS = ("design_life", "pf_max")
 
@@ -42,6 +44,8 @@ def compile_model(found: Declarations, owner: Any) -> Model:
     trace.add_other_years()
     read = {key for keys in trace.reads.values() for key in keys} | {*_referred(model)}
     for name in found.strangers:
+        if name not in read and (other := found.passed_over.get(name)):
+            raise StudyError(f"{found.title} has {other}, so {name} is not read. Add {other}=None.")
         if name not in read:
             known = [key for key in (*found.stacks, *found.options) if key not in found.strangers]
             raise StudyError(f"{found.title} has no quantity {name!r}. {suggestion(name, known)}")
@@ -188,8 +192,18 @@ def _roots(model: Model, entries: Mapping[str, Entry]) -> Iterator[str]:
             (entry.rank > Rank.DEFAULT and not entry.expected)
             or name in (*TARGETS, "failure")
             or (entry.owner and name in ("Hs", "level"))
+            or _is_kept(model, name)
         ):
             yield name
+
+
+def _is_kept(model: Model, name: str) -> bool:
+    method = model.methods.get(name)
+    if method is None or method.kept is None:
+        return False
+    return method.kept(
+        model.owner, Values(reader(name, {}), lambda key: model.has(method.outer(key)))
+    )
 
 
 def _groups(model: Model) -> dict[str, Group]:
@@ -274,6 +288,11 @@ def _doubts(
                     f"If you meant {close[0]}, correct the name."
                 )
                 yield close[0], Notice(text, "input")
+    for name, other in found.passed_over.items():
+        rank = top.rank if (top := found.top(name)) else Rank.CLASS  # a text is a setting
+        if name not in read and other in model.names and rank >= found.stacks[other][-1].rank:
+            text = f"{name} is not read, since {other} is given too. Keep one of them."
+            yield other, Notice(text, "input")
     for name in sorted(set(model.pointwise) - trace.broken - model.folded.keys()):
         text = (
             f"{name!r} takes one point at a time, which is right but slow. To vectorise it, use "

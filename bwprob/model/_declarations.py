@@ -91,6 +91,10 @@ class Input:
     usual: tuple[float, float] | None = field(default=None, compare=False)
     # In a prefixed copy of a mode: the plain name, which comes before the default.
     _shared: str | None = field(default=None, repr=False)
+    # Other names by which the study may give it, each with the method that converts; and what a
+    # text under such a name means.
+    _instead: tuple[tuple[str, Method], ...] = field(default=(), repr=False, compare=False)
+    _from_text: Callable[[str], Constant] | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -105,6 +109,8 @@ class Method:
     # Applied in turn to each name that the function reads: see Mode.using and Events.rename.
     renames: tuple[Rename, ...] = ()
     owner: Any = field(default=None, compare=False)  # in a structure, the section that is its self
+    # Whether a mode's quantity stays in the study though nothing reads it. It may only ask `in x`.
+    kept: Callable[[Any, Values], bool] | None = field(default=None, compare=False)
 
     def __set_name__(self, owner: type, name: str) -> None:
         """Tell pickle where the function is, now that this object has taken its place."""
@@ -490,7 +496,9 @@ Quantity: TypeAlias = (
 def rename_in(declaration: Any, rename: Rename) -> Any:
     """A declaration whose references to other quantities go through ``rename``."""
     if isinstance(declaration, Input):
-        return dataclasses.replace(declaration, default=rename_in(declaration.default, rename))
+        instead = tuple((rename(key), way._renamed(rename)) for key, way in declaration._instead)
+        default = rename_in(declaration.default, rename)
+        return dataclasses.replace(declaration, default=default, _instead=instead)
     if hasattr(declaration, "_renamed"):
         return declaration._renamed(rename)
     return renamed(declaration, rename)

@@ -84,8 +84,10 @@ class Mode:
         if not (prefix + "a").isidentifier() or prefix.startswith("_"):
             raise StudyError(f"{prefix!r} cannot begin the name of a quantity.")
 
+        others = {key for value in own.values() for key, _ in getattr(value, "_instead", ())}
+
         def rename(name: str) -> str:
-            return renames.get(name, prefix + name if name in own else name)
+            return renames.get(name, prefix + name if name in own or name in others else name)
 
         body = {name: value for name, value in attributes.items() if name not in own}
         for name, value in own.items():

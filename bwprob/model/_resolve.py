@@ -58,6 +58,8 @@ class Declarations:
     options_set: dict[str, Any] = field(default_factory=dict)  # those given by keyword
     # Keywords that the class does not know: fine if something reads them, else misspelt.
     strangers: list[str] = field(default_factory=list)
+    # Names that would give an input in another way, if it were not given itself: M50 for Dn50.
+    passed_over: dict[str, str] = field(default_factory=dict)
 
     def top(self, name: str) -> Entry | None:
         return stack[-1] if (stack := self.stacks.get(name)) else None
@@ -177,6 +179,7 @@ def resolve(cls: type, root: type, keywords: Sequence[Mapping[str, Any]]) -> Dec
             found.add_layer(_body(base), Rank.CLASS)
     for layer in keywords:
         found.add_layer(layer, Rank.KEYWORD)
+    _convert_inputs(found, keywords)
     _share_inputs(found)
     _refuse_prefixed_options(found, mixins)
     return found
@@ -224,6 +227,32 @@ def _add_mixins(found: Declarations, mixins: list[type]) -> None:
             )
             conflict = Conflict(tuple(mixin.__name__ for mixin in reversed(rivals)), needed)
             found._push(name, Entry(conflict, Rank.DEFAULT))
+
+
+def _convert_inputs(found: Declarations, keywords: Sequence[Mapping[str, Any]]) -> None:
+    """Derive each input that the study gives in another way, such as a stone by its mass."""
+    texts = {**found.options, **{key: value for layer in keywords for key, value in layer.items()}}
+    for name, stack in list(found.stacks.items()):
+        own = next((entry.expected for entry in reversed(stack) if entry.expected), None)
+        if own is None or not own._instead:
+            continue
+        values = {key: top.value if (top := found.top(key)) else None for key, _ in own._instead}
+        values |= {k: texts[k] for k in values if isinstance(texts.get(k), str)}
+        ways = [(key, way) for key, way in own._instead if values[key] is not None]
+        if stack[-1].expected is None and stack[-1].value is not None:
+            # The input itself is given, so the other names are the study's own.
+            found.passed_over |= {key: name for key, _ in ways}
+            continue
+        if len(ways) > 1:
+            raise StudyError(
+                f"{found.title} gives {name} twice, by {quoted(key for key, _ in ways)}. Keep one; "
+                "None removes the other."
+            )
+        for key, way in ways:
+            if isinstance(text := values[key], str) and own._from_text:
+                rank = Rank.KEYWORD if any(key in layer for layer in keywords) else Rank.CLASS
+                found._push(key, Entry(text if found.top(text) else own._from_text(text), rank))
+            stack.append(Entry(way, Rank.DEFAULT))
 
 
 def _share_inputs(found: Declarations) -> None:

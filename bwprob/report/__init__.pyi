@@ -7,6 +7,7 @@ from ._climate import (
     record_table as record_table,
     tide_report as tide_report,
 )
+from ._cross_section import outline as outline, quantities as quantities
 from ._document import (
     SIGNATURE as SIGNATURE,
     Block as Block,
@@ -14,6 +15,7 @@ from ._document import (
     Report as Report,
     Table as Table,
 )
+from ._drawing import draw_outline as draw_outline, figure_size as figure_size
 from ._fits import (
     add_contours as add_contours,
     add_fit as add_fit,

@@ -8,6 +8,7 @@ from bwprob.study._base import Declared
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 
 class SectionMethods(Declared):
@@ -39,3 +40,64 @@ class SectionMethods(Declared):
         from bwprob.study._tabulate import explain
 
         return explain(self._model, name, values)
+
+    def quantities(self, **values: float) -> pd.DataFrame:
+        """What a metre of the structure takes and costs, part by part.
+
+        The study needs a mode such as ``models.MoundQuantities``.
+
+        Parameters
+        ----------
+        **values
+            Values of any quantities, such as ``**optimum.design``. A variable that is not given
+            is at its median.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each part, and one for the total: the stone, the thickness, the volume, the
+            mass, the number of units and the cost, as far as they apply.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Mole(bw.models.MoundQuantities, bw.Study):
+        ...     depth, crest_level, crest_width, cot_alpha, cot_rear = 8.0, 6.0, 8.0, 2.0, 1.5
+        ...     grading = "3-6 t"
+        >>> print(Mole().quantities().loc["total", "volume (m3/m)"].round())
+        455.0
+        """
+        from bwprob.report import quantities
+
+        return quantities(self, values)
+
+    def draw(self, ax: Axes | None = None, **values: float) -> Axes:
+        """Draw the cross-section to scale, with its water levels.
+
+        A dimension that the study does not give is sketched, and named under the drawing.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+        **values
+            Values of any quantities, also of those that only the drawing needs. A variable that is
+            not given is at its median.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes, with the sea on the left.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Dike(bw.models.DikeOvertopping, bw.Study):
+        ...     Hs, Tm10, water_level = 2.0, 6.0, 1.0
+        ...     crest_level, cot_alpha, q_max = 5.5, 4.0, 0.001
+        >>> print(Dike().draw(depth=2, crest_width=4, cot_rear=3).get_aspect())
+        1.0
+        """
+        from bwprob.report import draw_outline, outline
+
+        return draw_outline(outline(self, values), ax)

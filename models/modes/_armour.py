@@ -120,7 +120,7 @@ def rock_load(mode: RockArmour, x: bw.Values, S: Real) -> Real:
 
 class Armour(Section):
     oblique: bool = False
-    Dn50: bw.Quantity = stone("nominal diameter of the armour")
+    Dn50: bw.Quantity = stone("nominal diameter of the armour (or give M50 or grading)", part="")
     Dn: bw.Quantity = stone("nominal diameter of the armour as built", "Dn50")
     f_armour: bw.Quantity = model_factor("the armour's strength")
     c_oblique: bw.Quantity = _c_oblique(0.42, "rock in short-crested waves")
@@ -134,6 +134,7 @@ class Rock(Armour):
 
 
 class Concrete(Armour):
+    _concrete = True
     # Their own labels keep a copy in another material from taking these for its own.
     rho_a: bw.Quantity = density("density of the concrete units", 2400.0)
     Delta: bw.Quantity = armour_buoyancy("the concrete units")

@@ -61,7 +61,7 @@ def _loads(x: bw.Values) -> caisson.Loads:
     return loads
 
 
-class _Caisson(Section):
+class CaissonShape(Section):
     caisson_width: bw.Quantity = length("width of the caisson", 2.0, 80.0)
     base_depth: bw.Quantity = length("depth of the caisson's base, below the datum", -5.0, 60.0)
     mound_depth: bw.Quantity = length("depth of the mound's top, below the datum", -15.0, 60.0)
@@ -77,7 +77,7 @@ class _Caisson(Section):
     "Hmax mound_depth mound_width weight mu f_FH f_FU",
     gives="sliding",
 )
-class CaissonSliding(_Caisson):
+class CaissonSliding(CaissonShape):
     """Sliding of a caisson on its mound, by Goda (2000).
 
     Examples
@@ -109,7 +109,7 @@ class CaissonSliding(_Caisson):
     "Hmax mound_depth mound_width weight f_MH f_MU",
     gives="overturning",
 )
-class CaissonOverturning(_Caisson):
+class CaissonOverturning(CaissonShape):
     """Overturning of a caisson about its heel, by Goda (2000).
 
     Examples
@@ -161,7 +161,7 @@ class Caisson(CaissonSliding, CaissonOverturning):
     "Hmax mound_depth mound_width weight f_FU f_MH f_MU",
     gives="heel",
 )
-class CaissonHeel(_Caisson):
+class CaissonHeel(CaissonShape):
     """The pressure under the heel of a caisson, by Goda (2000).
 
     The pressure has no bound as the caisson comes to overturn, so Z is the moment that is left
@@ -222,9 +222,9 @@ class CaissonBerm(Section):
     4.5
     """
 
-    mound_depth: bw.Quantity = _Caisson.mound_depth
-    mound_width: bw.Quantity = _Caisson.mound_width
-    mound_Dn50: bw.Quantity = stone("nominal diameter of the stone on the mound")
+    mound_depth: bw.Quantity = CaissonShape.mound_depth
+    mound_width: bw.Quantity = CaissonShape.mound_width
+    mound_Dn50: bw.Quantity = stone("nominal diameter of the stone on the mound", part="mound_")
     f_mound: bw.Quantity = model_factor("the strength of the mound's stone")
 
     @bw.limit_state(unit="m", label="stability of the stone on the mound")

@@ -191,7 +191,7 @@ class ReefStone(Reef):
     0.45
     """
 
-    reef_Dn50: bw.Quantity = stone("nominal diameter of the reef's stone")
+    reef_Dn50: bw.Quantity = stone("nominal diameter of the reef's stone", part="reef_")
     f_reef: bw.Quantity = model_factor("the strength of the reef's stone")
 
     @bw.limit_state(unit="m", label="stability of the reef's stone")

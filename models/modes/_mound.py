@@ -26,7 +26,7 @@ from bwprob.models.modes._vocabulary import (
 
 
 class ToeStone(Section):
-    toe_Dn50: bw.Quantity = stone("nominal diameter of the toe's stone")
+    toe_Dn50: bw.Quantity = stone("nominal diameter of the toe's stone", part="toe_")
     toe_depth: bw.Quantity = length("depth of the top of the toe, below the datum", -15.0, 60.0)
     toe_Nod: bw.Quantity = bw.Input(
         unit="-", label="toe damage that is failure (0.5 slight, 4 severe)", usual=(0.1, 10.0)
@@ -109,7 +109,7 @@ class RearSide(Section):
     0.97
     """
 
-    rear_Dn50: bw.Quantity = stone("nominal diameter of the rear side's stone")
+    rear_Dn50: bw.Quantity = stone("nominal diameter of the rear side's stone", part="rear_")
     rear_S: bw.Quantity = bw.Input(
         unit="-", label="damage level of the rear side that is failure", usual=(0.5, 60.0)
     )

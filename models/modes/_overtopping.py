@@ -95,10 +95,10 @@ def on_mound(mode: object, x: bw.Values) -> dict[str, Any]:
         xi = waves.iribarren(Hs, shorter * period(x, "Tm10"), cot_alpha)
         gamma_f = influence.roughness_rubble(gamma_f, xi, cap=x.gamma_f_max)
     Cr: Real | None = None
-    if brought(mode, x, "K_wall"):  # it holds the width of the crest too
-        Cr = x.K_wall
-    elif "armoured_crest" in x:
+    if "armoured_crest" in x:
         Cr = influence.crest_width(Hs, x.armoured_crest)
+    if brought(mode, x, "K_wall"):  # it holds the crest's width too, and a wall never harms
+        Cr = np.minimum(x.K_wall, 1.0 if Cr is None else Cr)
     show(Hs=Hs, xi=xi, gamma_f=gamma_f, gamma_beta=gamma_beta, Cr=Cr)
     return {
         "Hs": Hs,

@@ -9,26 +9,13 @@ from bwprob.models import toe
 from bwprob.models._numerics import Real
 from bwprob.models.modes._armour import known_slope
 from bwprob.models.modes._described import described
-from bwprob.models.modes._geometry import require_fit
+from bwprob.models.modes._geometry import toe_thickness
 from bwprob.models.modes._mound import ToeStone, at_worse_tide
 from bwprob.models.modes._periods import period
 from bwprob.models.modes._steps import show
 from bwprob.models.modes._vocabulary import length, scatter
 
 _margin = bw.limit_state(unit="m", label="stability of the toe")
-
-
-def toe_thickness(x: bw.Values) -> Real:
-    require_fit(
-        x,
-        "depth toe_depth",
-        x.depth - x.toe_depth - 1e-6,
-        "The top of the toe, at a depth of {toe}, does not lie above the seabed at {bed}. "
-        "toe_depth must be less than depth.",
-        toe=x.toe_depth,
-        bed=x.depth,
-    )
-    return x.depth - x.toe_depth
 
 
 def _bears(x: bw.Values, stability: Callable[[Real, Real], Real], formula: str) -> Real:

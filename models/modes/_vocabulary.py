@@ -5,11 +5,15 @@ Each is declared once, here, so that any modes combine and a link can override i
 
 from __future__ import annotations
 
+import dataclasses
+
 import bwprob as bw
 from bwprob.core import listening, remark
-from bwprob.models import armour
+from bwprob.model import Method
+from bwprob.models import armour, layers
 from bwprob.models._numerics import Real, off_normal, positive
 from bwprob.models.modes._described import described
+from bwprob.models.modes._outline import outline
 from bwprob.models.modes._periods import PEAK_OVER, period
 
 _PERIOD = (1.0, 30.0)
@@ -24,8 +28,36 @@ def level(label: str) -> bw.Input:
     return length(f"{label}, above the datum", *_LEVEL)
 
 
-def stone(label: str, default: str | None = None) -> bw.Input:
-    return length(label, 0.02, 5.0, default)
+def stone(label: str, default: bw.Quantity | None = None, part: str | None = None) -> bw.Input:
+    """With ``part``, which begins its name, the stone may be given by its M50 or its grading."""
+    size = length(label, 0.02, 5.0, default)
+    if part is None:
+        return size
+    ways = tuple((f"{part}{way}", _by_mass(part, way)) for way in ("M50", "grading"))
+    return dataclasses.replace(size, _instead=ways, _from_text=_grading)
+
+
+def _by_mass(part: str, way: str) -> Method:
+    def diameter(self: object, x: bw.Values) -> Real:
+        M50 = x[part + way]
+        if part != "filter_":
+            text = f"{part}{way} is in kg, and below 50 it suggests tonnes. Check the value."
+            remark(text, "input", where=(M50 < 50) & (way == "M50") | (M50 < 15))
+        if way == "grading":
+            remark(
+                f"{part}grading counts with the M50 of its ideal curve, and a delivery that "
+                f"conforms may be lighter. To count that, give {part}M50 a distribution over the "
+                "range in layers.GRADINGS.",
+                "assumption",
+            )
+        return armour.diameter(positive(M50), x.rho_rock if part else x.rho_a)
+
+    return bw.derived(diameter)
+
+
+def _grading(text: str) -> bw.Constant:
+    found = layers.grading(text)
+    return bw.Constant(found.M50, "kg", f"median mass of the grading {found.name} kg")
 
 
 def slope(label: str) -> bw.Input:
@@ -178,6 +210,8 @@ class Section(bw.Mode):
     >>> print(Quay().evaluate()["flooding"].round(2))
     0.8
     """
+
+    _outline = outline
 
     Hs: bw.Quantity = length("significant wave height", 0.0, 25.0)
     Hs_toe: bw.Quantity = length("significant wave height at the structure", 0.0, 25.0, "Hs")

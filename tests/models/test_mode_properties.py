@@ -12,7 +12,9 @@ few = settings(max_examples=15)
 MODES = [
     mode
     for mode in map(vars(models).get, models.__all__)
-    if isinstance(mode, type) and "limit state" in mode.__doc__ and mode is not models.Caisson
+    if isinstance(mode, type)
+    and "limit state" in mode.__doc__
+    and mode not in (models.Caisson, models.AddedReef)
 ]
 ASKED_FOR = {
     models.CaissonBerm: {"mound_width": 8},
