@@ -20,7 +20,14 @@ __all__ = ["Berm", "CrownWall", "Deauville", "Reef", "ThirdLayer"]
 _WORKED_BACK = "assumed: worked back from the paper's totals"
 
 
-class _Breakwater(models.HarbourLoss, bw.Study):
+class _Conventions(bw.Mode):
+    """The unit of the modes' costs, and the order in which the variables are drawn."""
+
+    Hs, surge = models.Section.Hs, models.Section.surge
+    upgrade, loss, price = bw.Input(unit="EUR"), bw.Input(unit="EUR"), bw.Input(unit="EUR/m")
+
+
+class _Breakwater(models.HarbourLoss, _Conventions, bw.Study):
     bounds: ClassVar[Mapping[str, tuple[float, float]]]  # where the optimum is sought
     van_der_meer = False  # take eq. 12 for the armour, in place of Hudson's formula
 

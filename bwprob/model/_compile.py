@@ -290,7 +290,8 @@ def _doubts(
                 yield close[0], Notice(text, "input")
     for name, other in found.passed_over.items():
         rank = top.rank if (top := found.top(name)) else Rank.CLASS  # a text is a setting
-        if name not in read and other in model.names and rank >= found.stacks[other][-1].rank:
+        unread = name not in read and name not in model.methods
+        if unread and other in model.names and rank >= found.stacks[other][-1].rank:
             text = f"{name} is not read, since {other} is given too. Keep one of them."
             yield other, Notice(text, "input")
     for name in sorted(set(model.pointwise) - trace.broken - model.folded.keys()):

@@ -90,6 +90,6 @@ def quantities(study: StudyLike, values: Mapping[str, float] | None = None) -> p
             "CaissonQuantities from bwprob.models."
         )
     table = pd.DataFrame.from_dict(rows, orient="index").dropna(axis="columns", how="all")
-    summed = [name for name in table if name.startswith(("volume", "mass", "cost"))]
+    summed = [name for name in table if str(name).startswith(("volume", "mass", "cost"))]
     table.loc["total"] = table[summed].sum()
     return table.infer_objects().rename_axis("part")

@@ -38,7 +38,7 @@ _overturning = bw.limit_state(unit="kN m/m", label="overturning of the crown wal
 
 def _weights(x: bw.Values) -> list[tuple[Real, Real]]:
     """The weight less buoyancy of each block of the wall, and its arm from the heel."""
-    found = []
+    found: list[tuple[Real, Real]] = []
     for width, bottom, top in wall_blocks(x):
         immersed = np.clip(x.still_water - bottom, 0.0, top - bottom)
         weight = G * width * (x.rho_wall * (top - bottom) - x.rho_w * immersed)

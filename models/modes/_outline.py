@@ -51,8 +51,8 @@ class _Sketch:
 def outline(mode: Any, x: bw.Values) -> Outline:
     """``x`` has the numbers of one point, and the constant defaults of the modes."""
     upright = "caisson_width" in x or "a_deep" in x
-    needed = ("crest_level", "depth") if upright else ("crest_level", "cot_alpha")
-    needed += ("base_depth",) * ("caisson_width" in x)
+    needed = ["crest_level", "depth" if upright else "cot_alpha"]
+    needed += ["base_depth"] * ("caisson_width" in x)
     if missing := [name for name in needed if name not in x]:
         raise StudyError(
             f"The drawing needs {' and '.join(missing)}. Give {'them' if missing[1:] else 'it'} "
@@ -77,7 +77,7 @@ def _sloping(mode: Any, sketch: _Sketch, dike: bool) -> float:
     x, wall = sketch.x, not dike and geometry.has_wall(sketch.x)
     Dn50 = float(x.Dn50) if "Dn50" in x else 0.0
     usual = x.toe_depth + 2 * x.toe_Dn50 if "toe_depth" in x and "toe_Dn50" in x else 0.0
-    depth = sketch.given("depth", usual or max(1.0 if dike else 6 * Dn50 + 1, 2 - x.crest_level))
+    depth = sketch.given("depth", usual or max(1.0 if dike else 6 * Dn50 + 1, 2 - float(x.crest_level)))
     berm = x.armoured_crest if "armoured_crest" in x else max(3 * Dn50, 3.0)
     width = sketch.given("crest_width", berm + (x.wall_width if wall else 0.0))
     cot_rear = sketch.given("cot_rear", 3.0 if dike else 1.5)
@@ -170,15 +170,15 @@ def _crown_wall(sketch: _Sketch, face: Real) -> None:
 
 def _upright(sketch: _Sketch) -> float:
     x = sketch.x
-    bed, crest, is_caisson = -x.depth, x.crest_level, "caisson_width" in x
+    bed, crest, is_caisson = -float(x.depth), float(x.crest_level), "caisson_width" in x
     if is_caisson:
         geometry.caisson_height(x)
     text = "The crest at {crest} does not lie above the seabed at {bed}. Check crest_level."
     geometry.require_fit(x, "", crest - bed - 1e-6, text, crest=crest, bed=bed)
     width = float(x.caisson_width) if is_caisson else 0.3 * float(crest - bed)
     sketch.sketched += ["the wall's thickness"] * (not is_caisson)
-    base = -x.base_depth if "base_depth" in x else bed
-    top = -x.mound_depth if "mound_depth" in x else base
+    base = -float(x.base_depth) if "base_depth" in x else bed
+    top = -float(x.mound_depth) if "mound_depth" in x else base
     if top > bed:
         berm, cot = sketch.given("mound_width", width / 2), sketch.given("mound_cot_alpha", 2.0)
         run, back = cot * (top - bed), width + berm if is_caisson else 0.0
@@ -194,16 +194,17 @@ def _upright(sketch: _Sketch) -> float:
     sketch.level(width / 2, crest)
     if is_caisson and base != top:
         sketch.level(width / 2, base)
-    return float(bed)
+    return bed
 
 
 def _reef(sketch: _Sketch, bed: float) -> None:
     x = sketch.x
-    run = x.reef_cot_alpha * max(float(x.reef_level) - bed, 0.0)
+    crest = float(x.reef_level)
+    run = float(x.reef_cot_alpha) * max(crest - bed, 0.0)
     foot = min(distance for shape in sketch.shapes for distance, _ in shape.corners)
     back = foot - 5.0 - run
     sketch.sketched.append("the distance to the reef")
-    front = back - x.reef_width
-    corners = [(front - run, bed), (front, x.reef_level), (back, x.reef_level), (back + run, bed)]
+    front = back - float(x.reef_width)
+    corners = [(front - run, bed), (front, crest), (back, crest), (back + run, bed)]
     sketch.add(sketch.stone("reef", "reef_Dn50"), "rock", corners)
-    sketch.level((front + back) / 2, x.reef_level)
+    sketch.level((front + back) / 2, crest)
