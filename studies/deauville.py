@@ -188,7 +188,7 @@ class Berm(models.AddedBerm, _Sheltered):
     h: bw.Quantity = bw.Constant(1.0, "m", "depth of the berm under the water level")
     berm_depth: bw.Quantity = bw.Constant(4.4, "m", "water depth for the volume (assumed)")
     berm_width, berm_level = "B", "Rc_det"
-    Tp_over_Tm, Tp_over_Tm10 = 1.0, 1.0  # the paper has one period
+    Tm10: bw.Quantity = bw.Constant(5.0, "s", "period; it counts only on a dry berm (assumed)")
 
     @bw.derived(unit="m", label="freeboard of the berm")
     def Rc_det(self, x: bw.Values) -> Real:

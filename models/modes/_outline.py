@@ -77,7 +77,9 @@ def _sloping(mode: Any, sketch: _Sketch, dike: bool) -> float:
     x, wall = sketch.x, not dike and geometry.has_wall(sketch.x)
     Dn50 = float(x.Dn50) if "Dn50" in x else 0.0
     usual = x.toe_depth + 2 * x.toe_Dn50 if "toe_depth" in x and "toe_Dn50" in x else 0.0
-    depth = sketch.given("depth", usual or max(1.0 if dike else 6 * Dn50 + 1, 2 - float(x.crest_level)))
+    depth = sketch.given(
+        "depth", usual or max(1.0 if dike else 6 * Dn50 + 1, 2 - float(x.crest_level))
+    )
     berm = x.armoured_crest if "armoured_crest" in x else max(3 * Dn50, 3.0)
     width = sketch.given("crest_width", berm + (x.wall_width if wall else 0.0))
     cot_rear = sketch.given("cot_rear", 3.0 if dike else 1.5)

@@ -100,7 +100,10 @@ def _faces(mode: object, x: bw.Values, count: int) -> list[geometry.Profile]:
     faces = [geometry.outer_face(x, x.depth, x.crest_width, x.cot_rear, _wall(mode, x))]
     t = x.armour_thickness
     own = _rear(mode, x)
-    sheets: list[tuple[Real, Real, Real]] = [(t, t, 0.0 if own else t), (0.0, 0.0, x.rear_thickness if own else 0.0)]
+    sheets: list[tuple[Real, Real, Real]] = [
+        (t, t, 0.0 if own else t),
+        (0.0, 0.0, x.rear_thickness if own else 0.0),
+    ]
     for name in ("underlayer_thickness", "filter_thickness")[: max(count - 2, 0)]:
         sheets.append((x[name],) * 3)
     for sheet in sheets[:count]:
