@@ -61,6 +61,7 @@ class Copula(ABC):
         """The copula of those of its variables that are in ``kept``."""
         return self if all(name in kept for name in self.variables) else None
 
+<<<<<<< HEAD
     def _led_by(self, name: str) -> Self:
         """The same copula with ``name`` first. Every family is symmetric in its variables."""
         index = sorted(range(len(self.variables)), key=lambda i: self.variables[i] != name)
@@ -68,6 +69,14 @@ class Copula(ABC):
         other.variables = tuple(self.variables[i] for i in index)
         if isinstance(rho := self.parameters.get("rho"), tuple):
             rho = tuple(tuple(rho[i][j] for j in index) for i in index)
+=======
+    def _reordered(self, order: Sequence[int]) -> Self:
+        """The same copula, with its variables conditioned on each other in another order."""
+        other = copy.copy(self)  # the Archimedean copulas, and one rho for all pairs, are symmetric
+        other.variables = tuple(self.variables[i] for i in order)
+        if isinstance(rho := self.parameters.get("rho"), tuple):
+            rho = tuple(tuple(rho[i][j] for j in order) for i in order)
+>>>>>>> 1e09bcb (Add Sobol indices by polynomial chaos, and Shapley effects)
             other.parameters = {**self.parameters, "rho": rho}
         return other
 
@@ -263,14 +272,7 @@ class _Elliptical(Copula):
 
     def _only(self, kept: Collection[str]) -> Self | None:
         index = [i for i, name in enumerate(self.variables) if name in kept]
-        if len(index) < 2:
-            return None
-        other = copy.copy(self)
-        other.variables = tuple(self.variables[i] for i in index)
-        if isinstance(rho := self.parameters["rho"], tuple):
-            rho = tuple(tuple(rho[i][j] for j in index) for i in index)
-            other.parameters = {**self.parameters, "rho": rho}
-        return other
+        return self._reordered(index) if len(index) > 1 else None
 
 
 class NormalCopula(_Elliptical):

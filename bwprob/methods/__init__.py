@@ -39,17 +39,26 @@ from bwprob.methods._nested_sampling import (
     with_mean as with_mean,
     yearly_hazard as yearly_hazard,
 )
+<<<<<<< HEAD
 from bwprob.methods._random_field import (
     highest_peak as highest_peak,
     moving_average as moving_average,
 )
+=======
+from bwprob.methods._polynomial_chaos import Chaos as Chaos, polynomial_chaos as polynomial_chaos
+>>>>>>> 1e09bcb (Add Sobol indices by polynomial chaos, and Shapley effects)
 from bwprob.methods._settings import (
     SETTINGS as SETTINGS,
     SLOW_SETTINGS as SLOW_SETTINGS,
     Budget as Budget,
     Settings as Settings,
 )
-from bwprob.methods._sobol_indices import Indices as Indices, SaltelliSample as SaltelliSample
+from bwprob.methods._shapley_effects import shapley_effects as shapley_effects
+from bwprob.methods._sobol_indices import (
+    Indices as Indices,
+    SaltelliSample as SaltelliSample,
+    heavy_tail_error as heavy_tail_error,
+)
 from bwprob.methods._sobol_nets import normal_nets as normal_nets, uniform_nets as uniform_nets
 from bwprob.methods._standard_normal import (
     FARTHEST as FARTHEST,

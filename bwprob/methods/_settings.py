@@ -292,6 +292,29 @@ class Settings:
     probe_pilot: tuple[int, int] = (4, 4096)  # one point for so many, and at most
     least_probed: int = 128  # a smaller sample would cost less than its probe
     quantile_nodes: int = 4096  # interpolate a mixture's quantiles to about 1e-5
+    chaos_size: int = 256  # runs: enough for a smooth output of some ten inputs
+    chaos_runs: tuple[int, int] = (16, 2048)  # two for each fold; beyond, the fit takes minutes
+    chaos_norm: float = 0.75  # of the hyperbolic set: high powers of one variable before products
+    chaos_degrees: tuple[int, ...] = (
+        1,
+        2,
+        3,
+        4,
+        6,
+        8,
+        10,
+        12,
+        14,
+    )  # an even function skips odd ones
+    chaos_terms: tuple[int, int] = (4, 1000)  # candidates for each run, and in all
+    chaos_gain: float = 0.9  # a higher degree must cut the error to this share ...
+    chaos_patience: int = 3  # ... and so many failures in a row end the search
+    exact_chaos: float = 1e-6  # an error that moves no index by more than 0.001
+    chaos_folds: int = 8  # each keeps most of the runs, and costs one more fit
+    poor_chaos: float = 0.03  # of the variance: with the jackknife, an interval passes wide_index
+    bounded_range: float = 8.0  # in deviations: a uniform has 3.5, and a normal 16 on the probe
+    seen_variance: float = 0.5  # of a variable's own, below which the runs have missed its tail
+    shapley_orders: tuple[int, int] = (4, 64)  # a larger copula gets only so many orders in a net
     morris_sizes: tuple[int, int] = (256, 32)  # trajectories: enough for an order
     morris_tail: float = 0.01  # the grid ends at this quantile: at 0 most variables are infinite
     wide_effect: float = 0.3  # of the largest effect: the order is then in doubt

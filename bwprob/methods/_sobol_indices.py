@@ -141,15 +141,30 @@ class SaltelliSample:
             terms = list(terms)
             values = [float(row.mean() / squares.mean()) for row in terms]
         errors = [
-            self._half_width(row - value * squares)
+            half_width(row - value * squares, self.nets)
             for value, row in zip(values, terms, strict=True)
         ]
         return Indices(np.array(values), np.where(silent, 3 / len(self.A), errors / squares.mean()))
 
-    def _half_width(self, residuals: FloatArray) -> float:
-        count = SETTINGS.replicates
-        blocks = residuals.reshape(count, -1).mean(axis=1)
-        width = stdtrit(count - 1, 0.975) * blocks.std(ddof=1) / np.sqrt(count)
-        if self.nets < count:
-            width = max(width, ndtri(0.975) * residuals.std(ddof=1) / np.sqrt(len(residuals)))
-        return float(width)
+
+def half_width(residuals: FloatArray, nets: float) -> float:
+    """Half the 95% interval of a mean, from the scatter between blocks of the sample."""
+    count = SETTINGS.replicates
+    blocks = residuals.reshape(count, -1).mean(axis=1)
+    width = stdtrit(count - 1, 0.975) * blocks.std(ddof=1) / np.sqrt(count)
+    if nets < count:
+        width = max(width, ndtri(0.975) * residuals.std(ddof=1) / np.sqrt(len(residuals)))
+    return float(width)
+
+
+def heavy_tail_error(kurtosis: float, unseen: float, n: int) -> float:
+    """The least half-width of any share of a variance that a few values rule, and else 0.
+
+    The variance has a relative error of about sqrt(kurtosis / 2n). Where a few points rule it, they
+    rule an index's terms alike, and the scatter of their ratio tells nothing. ``unseen`` is the
+    share of the variance that lies beyond the reach of the sample.
+    """
+    noise = float(np.sqrt(kurtosis / (2 * n)))
+    heavy = kurtosis > SETTINGS.heavy_kurtosis and noise > SETTINGS.wide_index
+    hidden = min(SETTINGS.probe_error * unseen, 1) if unseen > SETTINGS.unseen_variance else 0.0
+    return max(2 * noise * heavy, hidden)

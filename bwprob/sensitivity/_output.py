@@ -156,6 +156,13 @@ def constant_warning(output: Output, y: FloatArray) -> str:
     )
 
 
+def unprobed_warning(output: Output) -> str:
+    return (
+        f"The model failed in the far tails of its inputs, so the variance of {output.subject} "
+        "leaves out values that are too rare for the sample. Bound the inputs (low=, high=)."
+    )
+
+
 def _inputs(
     model: Model, variables: Sequence[str], read: Sequence[str]
 ) -> tuple[tuple[str, ...], dict[str, list[int]]]:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from functools import partial
-from itertools import combinations
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
-import pandas as pd
 
 from bwprob.core import (
     SEED,
@@ -18,7 +17,7 @@ from bwprob.core import (
     checked_seed,
     generator,
     quoted,
-    unique,
+    suggestion,
 )
 from bwprob.methods import (
     SETTINGS,
@@ -26,12 +25,23 @@ from bwprob.methods import (
     Mixture,
     SaltelliSample,
     Tails,
+    heavy_tail_error,
     mixture_scores,
     normal_nets,
 )
 from bwprob.model import Model
-from bwprob.sensitivity._output import Of, Output, constant_warning, is_constant, output_of
-from bwprob.sensitivity._sobol_result import SobolResult
+from bwprob.sensitivity._chaos import chaos_indices
+from bwprob.sensitivity._output import (
+    Of,
+    Output,
+    constant_warning,
+    is_constant,
+    output_of,
+    unprobed_warning,
+)
+from bwprob.sensitivity._sobol_result import SobolResult, sobol_result
+
+Method: TypeAlias = Literal["sampling", "chaos"]
 
 _LIGHTER = {
     "value": 'Use of="rank", study its logarithm as a derived quantity',
@@ -52,16 +62,23 @@ def sobol(
     year: float = 1,
     years: int | None = None,
     second_order: bool = False,
+    method: Method = "sampling",
 ) -> SobolResult:
+    if method not in get_args(Method):
+        raise StudyError(f"sobol has no method={method!r}. {suggestion(method, get_args(Method))}")
     seed = checked_seed(seed)
     asked = None if n is None else checked_count(n)
+    if method == "chaos":
+        n = asked or SETTINGS.chaos_size
+        output = output_of(model, name, of, "sobol", year=year, years=years, lives=n)
+        return chaos_indices(model, output, n, seed, second_order)
     lives = (asked or SETTINGS.sobol_life_sizes[0]) * (len(model.variables) + 2)
     output = output_of(model, name, of, "sobol", year=year, years=years, lives=lives)
     inputs = len(output.columns)
     rows = 2 + inputs * (2 if second_order else 1)
     n = default_size(model, output) if asked is None else rounded_up(asked)
     require_room(n, rows, inputs)
-    net = n if n <= SETTINGS.largest_net else min(n // SETTINGS.replicates, SETTINGS.largest_net)
+    net = net_size(n)
     design = partial(_design, model, output, seed, n, net, second_order)
     tails = output.tails(n, seed)
     densities = tails.densities(n) if tails else {}
@@ -87,37 +104,16 @@ def sobol(
     notes = [Notice(constant_warning(output, y), "accuracy")]
     if not constant:
         unseen = _unseen(output, tails, densities, n)
-        # The variance has a relative error of about sqrt(kurtosis / 2n). Where a few points rule
-        # it, they rule an index's terms alike, and the scatter of their ratio tells nothing.
-        noise = np.sqrt(sample.kurtosis / (2 * n))
-        heavy = sample.kurtosis > SETTINGS.heavy_kurtosis and noise > SETTINGS.wide_index
-        least = 2 * noise * heavy
-        if unseen.sum() > SETTINGS.unseen_variance:
-            heavy, least = True, max(least, min(SETTINGS.probe_error * unseen.sum(), 1))
+        least = heavy_tail_error(sample.kurtosis, unseen.sum(), n)
         steps[n] = first, total = _widened(first, unseen, least), _widened(total, unseen, least)
         second = second and _widened(second, 0 * second.error, max(least, unseen.sum()))
-        notes = _doubts(output, n, heavy, first, total, second)
+        notes = _doubts(output, n, least > 0, first, total, second)
         notes += _blind_spots(output, sample, probed=tails is not None)
+    return sobol_result(output, steps, second, y.size, notes)
 
-    def table(indices: Indices) -> pd.DataFrame:
-        read = pd.DataFrame(vars(indices), index=list(output.columns))
-        return read.reindex(pd.Index(output.inputs, name="input"), fill_value=0.0)
 
-    matrix, second_ci = (None, None) if second is None else _pairs(output, second)
-    return SobolResult(
-        name=output.name,
-        of=of,
-        first=table(first)["value"].rename("first"),
-        total=table(total)["value"].rename("total"),
-        first_ci=_interval(table(first)),
-        total_ci=_interval(table(total)),
-        second=matrix,
-        second_ci=second_ci,
-        convergence=_convergence(output, steps),
-        n=n,
-        evaluations=y.size,
-        warnings=unique(output.notes(), notes),
-    )
+def net_size(n: int) -> int:
+    return n if n <= SETTINGS.largest_net else min(n // SETTINGS.replicates, SETTINGS.largest_net)
 
 
 def rounded_up(n: int) -> int:
@@ -229,42 +225,5 @@ def _blind_spots(output: Output, sample: SaltelliSample, probed: bool) -> list[N
         )
         notes.append(Notice(text, "input"))
     if not probed:
-        text = (
-            f"The model failed in the far tails of its inputs, so the indices of {output.subject} "
-            "leave out values that are too rare for the sample. Bound the inputs (low=, high=)."
-        )
-        notes.append(Notice(text, "accuracy"))
+        notes.append(Notice(unprobed_warning(output), "accuracy"))
     return notes
-
-
-def _interval(table: pd.DataFrame) -> pd.DataFrame:
-    value, error = table["value"], table["error"]
-    return pd.DataFrame({"low": value - error, "high": value + error})
-
-
-def _pairs(output: Output, second: Indices) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The symmetric matrix of the second order, and the interval of each pair."""
-    found = dict(
-        zip(combinations(output.columns, 2), np.c_[second.value, second.error], strict=True)
-    )
-    pairs = list(combinations(output.inputs, 2))
-    table = pd.DataFrame(
-        np.reshape([found.get(pair, np.zeros(2)) for pair in pairs], (-1, 2)),
-        index=pd.MultiIndex.from_tuples(pairs, names=["input", "other"]),
-        columns=["value", "error"],
-    )
-    upper = np.zeros((len(output.inputs),) * 2)
-    upper[np.triu_indices_from(upper, 1)] = table["value"]
-    labels = pd.Index(output.inputs, name="input")
-    matrix = pd.DataFrame(upper + upper.T, index=labels, columns=list(output.inputs))
-    return matrix, _interval(table)
-
-
-def _convergence(output: Output, steps: dict[int, tuple[Indices, Indices]]) -> pd.DataFrame:
-    rows = [
-        (size, label, first.value[j], total.value[j], first.error[j], total.error[j])
-        for size, (first, total) in steps.items()
-        for j, label in enumerate(output.columns)
-    ]
-    columns = ["n", "input", "first", "total", "first_error", "total_error"]
-    return pd.DataFrame(rows, columns=columns)

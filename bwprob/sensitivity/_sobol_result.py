@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bwprob.core import COLOURS, DASHES, GREY, Result, axes, jsonable, plain
-from bwprob.sensitivity._output import subject
+from bwprob.core import COLOURS, DASHES, GREY, Notice, Result, axes, jsonable, plain, unique
+from bwprob.methods import Indices
+from bwprob.sensitivity._output import Output, subject
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +28,8 @@ class SobolResult(Result):
     ``first_ci`` and ``total_ci`` are 95% intervals, in the columns ``low`` and ``high``. Where
     the second order was asked for, ``second`` is a symmetric table and ``second_ci`` has a row
     for each pair. ``convergence`` has the indices from the first half of the sample, the first
-    quarter and so on, each with half the width of its interval.
+    quarter and so on, each with half the width of its interval. For a polynomial chaos,
+    ``error`` is the share of the variance that it misses in cross-validation, and else None.
     """
 
     name: str
@@ -40,6 +43,7 @@ class SobolResult(Result):
     convergence: pd.DataFrame
     n: int
     evaluations: int
+    error: float | None = None
 
     def to_frame(self) -> pd.DataFrame:
         first, total = self.first_ci.add_prefix("first_"), self.total_ci.add_prefix("total_")
@@ -101,7 +105,8 @@ class SobolResult(Result):
 
     def _headline(self) -> str:
         top = ", ".join(f"{label} {self.total[label]:.2f}" for label in self._ranked()[:3])
-        return f"total indices of {subject(self.name, self.of)}: {top}"
+        fit = "" if self.error is None else f"; cross-validated error {self.error:.2g}"
+        return f"total indices of {subject(self.name, self.of)}: {top}{fit}"
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         # Adding zero turns -0.0 into 0.0.
@@ -111,7 +116,72 @@ class SobolResult(Result):
         return {caption: table.round(3) + 0.0 for caption, table in tables.items()}
 
     def _figures(self) -> dict[str, Callable[[Axes], object]]:
-        return {
-            "Sobol indices, with 95% intervals": self.plot,
-            "Convergence of the total indices": self.plot_convergence,
-        }
+        bars = {"Sobol indices, with 95% intervals": self.plot}
+        if self.error is not None:  # a chaos has one size only
+            return {**bars}
+        return {**bars, "Convergence of the total indices": self.plot_convergence}
+
+
+def sobol_result(
+    output: Output,
+    steps: dict[int, tuple[Indices, Indices]],
+    second: Indices | None,
+    evaluations: int,
+    notes: list[Notice],
+    error: float | None = None,
+) -> SobolResult:
+    """From the first-order and total indices at each size of the sample."""
+    inputs = pd.Index(output.inputs, name="input")
+    first, total = (
+        pd.DataFrame(vars(each), index=list(output.columns)).reindex(inputs, fill_value=0.0)
+        for each in steps[max(steps)]
+    )
+    matrix, second_ci = (None, None) if second is None else _pairs(output, second)
+    return SobolResult(
+        name=output.name,
+        of=output.of,
+        first=first["value"].rename("first"),
+        total=total["value"].rename("total"),
+        first_ci=_interval(first),
+        total_ci=_interval(total),
+        second=matrix,
+        second_ci=second_ci,
+        convergence=_convergence(output, steps),
+        n=max(steps),
+        evaluations=evaluations,
+        error=error,
+        warnings=unique(output.notes(), notes),
+    )
+
+
+def _interval(table: pd.DataFrame) -> pd.DataFrame:
+    value, error = table["value"], table["error"]
+    return pd.DataFrame({"low": value - error, "high": value + error})
+
+
+def _pairs(output: Output, second: Indices) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The symmetric matrix of the second order, and the interval of each pair."""
+    found = dict(
+        zip(combinations(output.columns, 2), np.c_[second.value, second.error], strict=True)
+    )
+    pairs = list(combinations(output.inputs, 2))
+    table = pd.DataFrame(
+        np.reshape([found.get(pair, np.zeros(2)) for pair in pairs], (-1, 2)),
+        index=pd.MultiIndex.from_tuples(pairs, names=["input", "other"]),
+        columns=["value", "error"],
+    )
+    upper = np.zeros((len(output.inputs),) * 2)
+    upper[np.triu_indices_from(upper, 1)] = table["value"]
+    labels = pd.Index(output.inputs, name="input")
+    matrix = pd.DataFrame(upper + upper.T, index=labels, columns=list(output.inputs))
+    return matrix, _interval(table)
+
+
+def _convergence(output: Output, steps: dict[int, tuple[Indices, Indices]]) -> pd.DataFrame:
+    rows = [
+        (size, label, first.value[j], total.value[j], first.error[j], total.error[j])
+        for size, (first, total) in steps.items()
+        for j, label in enumerate(output.columns)
+    ]
+    columns = ["n", "input", "first", "total", "first_error", "total_error"]
+    return pd.DataFrame(rows, columns=columns)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Literal, Unpack
 
 from bwprob.core import SEED, RunOptions
 from bwprob.study._base import Declared
 
 if TYPE_CHECKING:
-    from bwprob.sensitivity import MorrisResult, Of, SobolResult
+    from bwprob.sensitivity import MorrisResult, Of, ShapleyResult, SobolResult
 
 
 class SensitivityMethods(Declared):
@@ -23,6 +23,7 @@ class SensitivityMethods(Declared):
         year: float = 1,
         years: int | None = None,
         second_order: bool = False,
+        method: Literal["sampling", "chaos"] = "sampling",
         **run: Unpack[RunOptions],
     ) -> SobolResult:
         """The share of an output's variance that each input causes, alone and in all.
@@ -40,7 +41,8 @@ class SensitivityMethods(Declared):
             failure within ``years``.
         n : int, optional
             The base sample, rounded up to a power of two. With d inputs it costs n (d + 2)
-            evaluations, or n (2 d + 2) with ``second_order``.
+            evaluations, or n (2 d + 2) with ``second_order``. For a chaos it is the exact number
+            of runs, 256 by default.
         seed : int, default 0
             The same seed gives the same digits.
         year : float, default 1
@@ -49,6 +51,9 @@ class SensitivityMethods(Declared):
             The years to cover. By default they are the design life.
         second_order : bool, default False
             Whether to give the index of each pair too.
+        method : {"sampling", "chaos"}, default "sampling"
+            "chaos" fits a sparse polynomial chaos to ``n`` runs, and takes the indices from its
+            coefficients. It suits a slow model with a smooth output.
         **run
             ``progress``, ``workers`` and ``executor``, none of which changes a digit.
 
@@ -71,7 +76,53 @@ class SensitivityMethods(Declared):
         from bwprob.sensitivity import sobol
 
         analysis = partial(sobol, name=name, of=of, n=n, seed=seed, second_order=second_order)
-        return self._ask(run, partial(analysis, year=year, years=years))
+        return self._ask(run, partial(analysis, year=year, years=years, method=method))
+
+    def shapley(
+        self,
+        name: str | None = None,
+        *,
+        n: int | None = None,
+        seed: int | None = SEED,
+        year: float = 1,
+        **run: Unpack[RunOptions],
+    ) -> ShapleyResult:
+        """Shares of an output's variance that add up to 1, also for the variables of a copula.
+
+        Parameters
+        ----------
+        name : str, optional
+            A limit state, a gate or a derived quantity. By default it is the failure of the whole.
+        n : int, optional
+            The size of the sample, rounded up to a power of two. With d variables it costs
+            n (d + 1) evaluations.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        ShapleyResult
+            The ``effects``, with their 95% intervals in ``ci``.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     copula = bw.NormalCopula("R", "L", rho=-0.5)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> Beam().shapley().effects.round(2).to_dict()
+        {'R': 0.43, 'L': 0.57}
+        """
+        from bwprob.sensitivity import shapley
+
+        return self._ask(run, partial(shapley, name=name, n=n, seed=seed, year=year))
 
     def morris(
         self,

@@ -1,18 +1,23 @@
 """Quenin's Sobol study: 15,360 return periods to 1%.
 
 The peer draws its storms once, keeps all that is constant out of the loop, and stops each dyke at
-the 10,000 failures that 1% needs. It does every 32nd dyke, and its time is scaled up.
+the 10,000 failures that 1% needs. It does every 32nd dyke, and its time is scaled up. Two more
+rows hold the polynomial chaos and the Shapley effects against closed forms.
 """
+
+from functools import partial
 
 import numpy as np
 from SALib.analyze import sobol as analyze
 from SALib.sample import sobol as sample
 
 from bwprob.studies.quenin import Quenin
-from tests.benchmarks.timing import check, sooner, timed
+from tests.benchmarks.timing import check, row, seconds, sooner, timed
+from tests.bwprob.sensitivity.problems import CORRELATED, KNOWN
 
 NAMES = [name for name, v in Quenin()._model.variables.items() if v.group is None]
 BLOCK, THINNING = 2**14, 32
+POINTS = "percentage points off"
 
 
 def gumbel_pairs(theta, stable, exponentials):
@@ -43,6 +48,28 @@ def return_period(blocks, crest, friction, landward, seaward, gamma_f, gamma_b, 
     return draws / (2.4 * max(failed, 1))
 
 
+def chaos_row():
+    study, first, total = KNOWN["ishigami"]
+    fits = [timed(partial(study.sobol, method="chaos", n=128, seed=seed), 1) for seed in range(10)]
+    worst = max(np.abs(np.r_[fit.first - first, fit.total - total]).max() for _, fit in fits)
+    job, took = (
+        "Ishigami's indices from 128 runs, worst of 10 seeds",
+        np.median([t for t, _ in fits]),
+    )
+    return row(job, seconds(took), "closed form", 100 * worst, 1, unit=POINTS, at_most=True)
+
+
+def shapley_row():
+    study, exact = CORRELATED
+    runs = [timed(partial(study.shapley, seed=seed, workers=1), 1) for seed in range(10)]
+    worst = max(np.abs(found.effects - exact).max() for _, found in runs)
+    job, took = (
+        "Shapley effects of correlated normals, worst of 10 seeds",
+        np.median([t for t, _ in runs]),
+    )
+    return row(job, seconds(took), "closed form", 100 * worst, 1, unit=POINTS, at_most=True)
+
+
 def rows():
     study = Quenin()
     study.sobol(of="log_return_period", n=16)  # loads the libraries
@@ -68,3 +95,5 @@ def rows():
     rest = timed(lambda: analyze.analyze(problem, values, calc_second_order=False), 1)[0]
     peer = "SALib round Monte Carlo"
     yield sooner("Quenin's Sobol study", ours, peer, theirs * THINNING + rest, 100)
+    yield chaos_row()
+    yield shapley_row()

@@ -1,5 +1,7 @@
 """Functions whose Sobol indices are known."""
 
+from itertools import permutations
+
 import numpy as np
 
 import bwprob as bw
@@ -76,3 +78,28 @@ KNOWN = {
         [0.4075386, 0.1026569, 0.2565619, 0.0054777, 0.191213, 0.0478032, 5e-07, 0.0001401],
     ),
 }
+
+
+def correlated_linear(slopes, rho):
+    """A linear model of correlated standard normals, and its Shapley effects in closed form."""
+    slopes, rho = np.array(slopes, dtype=float), np.array(rho, dtype=float)
+    names = [f"x{i + 1}" for i in range(len(slopes))]
+
+    def explained(known):
+        covariance = (rho @ slopes)[known]
+        return covariance @ np.linalg.solve(rho[np.ix_(known, known)], covariance) if known else 0
+
+    orders, effects = list(permutations(range(len(names)))), np.zeros(len(names))
+    for order in map(list, orders):
+        effects[order] += np.diff([explained(order[:k]) for k in range(len(names) + 1)])
+    study = study_of(
+        lambda self, x: sum(
+            b * getattr(x, name) for b, name in zip(slopes, names, strict=True) if b
+        ),
+        copula=bw.NormalCopula(*names, rho=rho.tolist()),
+        **{name: bw.Normal(0, 1) for name in names},
+    )
+    return study, effects / len(orders) / (slopes @ rho @ slopes)
+
+
+CORRELATED = correlated_linear([1, 2, -1.5], [[1, 0.7, -0.2], [0.7, 1, 0.3], [-0.2, 0.3, 1]])
