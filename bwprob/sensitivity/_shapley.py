@@ -98,7 +98,7 @@ def _one_net(
         for copula in copulas:
             rows = [names.index(key) for key in copula.variables]
             points.marginal_scores |= _joined(points, copula, np.tile(places[rows], u.shape[1]))
-        y[start : start + step].flat = points.checked(problem.target)
+        y[start : start + step].flat[:] = points.checked(problem.target)
     return y, places
 
 
