@@ -61,22 +61,17 @@ class Copula(ABC):
         """The copula of those of its variables that are in ``kept``."""
         return self if all(name in kept for name in self.variables) else None
 
-<<<<<<< HEAD
     def _led_by(self, name: str) -> Self:
         """The same copula with ``name`` first. Every family is symmetric in its variables."""
         index = sorted(range(len(self.variables)), key=lambda i: self.variables[i] != name)
-        other = copy.copy(self)
-        other.variables = tuple(self.variables[i] for i in index)
-        if isinstance(rho := self.parameters.get("rho"), tuple):
-            rho = tuple(tuple(rho[i][j] for j in index) for i in index)
-=======
+        return self._reordered(index)
+
     def _reordered(self, order: Sequence[int]) -> Self:
         """The same copula, with its variables conditioned on each other in another order."""
         other = copy.copy(self)  # the Archimedean copulas, and one rho for all pairs, are symmetric
         other.variables = tuple(self.variables[i] for i in order)
         if isinstance(rho := self.parameters.get("rho"), tuple):
             rho = tuple(tuple(rho[i][j] for j in order) for i in order)
->>>>>>> 1e09bcb (Add Sobol indices by polynomial chaos, and Shapley effects)
             other.parameters = {**self.parameters, "rho": rho}
         return other
 

@@ -39,14 +39,11 @@ from bwprob.methods._nested_sampling import (
     with_mean as with_mean,
     yearly_hazard as yearly_hazard,
 )
-<<<<<<< HEAD
+from bwprob.methods._polynomial_chaos import Chaos as Chaos, polynomial_chaos as polynomial_chaos
 from bwprob.methods._random_field import (
     highest_peak as highest_peak,
     moving_average as moving_average,
 )
-=======
-from bwprob.methods._polynomial_chaos import Chaos as Chaos, polynomial_chaos as polynomial_chaos
->>>>>>> 1e09bcb (Add Sobol indices by polynomial chaos, and Shapley effects)
 from bwprob.methods._settings import (
     SETTINGS as SETTINGS,
     SLOW_SETTINGS as SLOW_SETTINGS,
