@@ -22,7 +22,7 @@ from bwprob.core import (
     suggestion,
 )
 from bwprob.distributions import resolve
-from bwprob.lifetime._checks import Verdict, checked, undefined
+from bwprob.lifetime._checks import Verdict, checked
 from bwprob.lifetime._evidence import evidence_warnings
 from bwprob.lifetime._expected import discounts
 from bwprob.lifetime._integral import Means
@@ -142,7 +142,6 @@ def _integrated(
     for again in (False, True):  # a check that finds more failures shows the search where to look
         hints = {g: points for g, points in verdict.hints.items() if again and len(points)}
         found = candidates(model, targets, calendar(model, years), cov, seed, hints=hints)
-        undefined(found.search, found.integrals[0].density, {}, 1.0)  # before any long work
         means = tuned(found, Accuracy(cov, ample=found.search.hazard.settings.ample_work))
         if (verdict := checked(found.search, means, {})).excess == 1:
             break

@@ -12,11 +12,12 @@ import numpy as np
 from bwprob.core import FloatArray, generator
 from bwprob.distributions import Parameter
 from bwprob.lifetime._adaptation import adapted
+from bwprob.lifetime._checks import undefined
 from bwprob.lifetime._evidence import Posterior
 from bwprob.lifetime._first_samplers import Search, search, with_lines
 from bwprob.lifetime._hazard import Group, Hazard
 from bwprob.lifetime._integral import Integral, Means
-from bwprob.lifetime._lives import Designs, Lives, count
+from bwprob.lifetime._lives import Designs, Lives, count, take
 from bwprob.methods import SETTINGS, Component, Mixture
 from bwprob.model import Model, Target
 
@@ -57,6 +58,7 @@ def candidates(
     if posterior.evidence:  # the lives that stood lie elsewhere
         parts = [Component(part.mean + posterior.centre) for part in density.components]
         density = Mixture.joined((density, 1), (Mixture(parts, density.shares), 1))
+    undefined(found, density, take(found.designs, [0]), 1.0)  # before any long work
     by_year = not designs or not any(part.group for part in hazard.plan.parts)
     points = Integral(hazard, posterior, density, 1, seed, loss=loss, by_year=by_year)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bwprob.core import FloatArray, ModelError, StudyError
+from bwprob.core import BoolArray, FloatArray, ModelError, StudyError
 from bwprob.distributions import resolve
 from bwprob.model._calling import (
     OUT_OF_DOMAIN,
@@ -21,6 +21,7 @@ from bwprob.model._calling import (
     unforeseen,
 )
 from bwprob.model._declarations import Gate, Method
+from bwprob.model._domain import Domain
 from bwprob.model._model import Model, Target
 
 _PIECES = 8  # into which arrays are cut, again and again, when a method raises at some points
@@ -147,7 +148,9 @@ class Pass:
             arguments = {key: self.read(key) for key in model.reads[name]}
         return self._called(name, method, arguments)
 
-    def _called(self, name: str, method: Method, arguments: Mapping[str, Any]) -> Any:
+    def _called(
+        self, name: str, method: Method, arguments: Mapping[str, Any], whole: bool = True
+    ) -> Any:
         model = self.model
         shapes = {value.shape for value in arguments.values() if isinstance(value, np.ndarray)}
         shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
@@ -168,12 +171,29 @@ class Pass:
         if model.calling[name] is Calling.POINTWISE or (size := math.prod(shape)) <= _PIECES:
             return self._points(name, method, arguments, shape)
         flat = {key: spread_out(value, shape, Calling.FLAT) for key, value in arguments.items()}
+        if whole and (outside := self._outside(name, method, flat)).any():
+            values, inside = np.full(size, np.nan), ~outside
+            if inside.any():
+                rest = {key: v[inside] if np.ndim(v) else v for key, v in flat.items()}
+                values[inside] = self._called(name, method, rest, whole=False)
+            return values.reshape(shape)
         step = math.ceil(size / _PIECES)
         pieces = (
             {key: value[at : at + step] if np.ndim(value) else value for key, value in flat.items()}
             for at in range(0, size, step)
         )
-        return np.concatenate([self._called(name, method, one) for one in pieces]).reshape(shape)
+        found = [self._called(name, method, one, whole=False) for one in pieces]
+        return np.concatenate(found).reshape(shape)
+
+    def _outside(self, name: str, method: Method, flat: Mapping[str, Any]) -> BoolArray:
+        """The points past the ends of the method's range."""
+
+        def at_points(rows: FloatArray) -> FloatArray:
+            return self._points(name, method, dict(zip(flat, rows.T, strict=True)), (len(rows),))
+
+        rows = np.column_stack(np.broadcast_arrays(*flat.values()))
+        domain: Domain = self.model.remember(("domain", name), Domain)
+        return domain.excludes(at_points, rows)
 
     def _points(
         self, name: str, method: Method, arguments: Mapping[str, Any], shape: tuple[int, ...]
@@ -222,7 +242,9 @@ class Pass:
             said = f"{type(cause).__name__}: {str(cause).rstrip('.')}"
             began = f" It begins in {origin!r}, which raised {said}."
         if suspects:
-            remedy = f"Give {suspects[0]} a lower bound (low=), or a law that stays positive."
+            remedy = (
+                f"Give {suspects[0]} a lower bound (low=), or a distribution that stays positive."
+            )
         elif origin in model.variables:
             remedy = f"Keep the parameters of {model.variables[origin].law!r} possible."
         else:
