@@ -18,7 +18,7 @@ from bwprob.lifetime._first_samplers import Search, search, with_lines
 from bwprob.lifetime._hazard import Group, Hazard
 from bwprob.lifetime._integral import Integral, Means
 from bwprob.lifetime._lives import Designs, Lives, count, take
-from bwprob.methods import SETTINGS, Component, Mixture
+from bwprob.methods import SETTINGS, TINY, Component, Mixture
 from bwprob.model import Model, Target
 
 
@@ -155,6 +155,10 @@ def _shortfall(means: Means, accuracy: Accuracy) -> tuple[float, float]:
     )
     allowed = accuracy.cov * np.array([1, *[SETTINGS.mode_error] * (seen.shape[1] - 1)])
     draws = np.max(seen * means.correction / (SETTINGS.largest_correction * allowed))
+    if integral.by_year and (main > 1 or draws > 1):  # the first years rest on few of the draws
+        early = np.max(np.abs(means["curve_correction"]) / np.maximum(means["curve"], TINY))
+        limit = SETTINGS.largest_correction * SETTINGS.mode_error * accuracy.cov
+        draws = max(draws, min(early / limit, 2))
     return float(max(main, min(others, extra))), float(draws)
 
 

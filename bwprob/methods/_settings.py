@@ -214,6 +214,8 @@ class Settings:
     scan_positions: tuple[float, ...] = (-8.5, -3, -1, 0.5, 1.75, 3, 4, 5, 6.2, 7.5, 9.5)
     far_positions: tuple[float, ...] = (14.0, 22.0, 36.0)  # on to the smallest float ...
     far_event: float = 6.0  # ... where a design point lies beyond this
+    turn_depth: float = 2.0  # even a sharp V falls no more than this times what its sides rise
+    turn_points: int = 17  # of the finer scan round such a turn
     line_tolerance: float = 5e-4  # the last step of a root; its error is far smaller
     band_tolerance: float = 1e-6
     root_error: float = 1e-4  # the relative error that these leave in a probability

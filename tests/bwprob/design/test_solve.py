@@ -99,3 +99,15 @@ def test_a_target_out_of_reach_names_the_best_and_where():
 def test_bad_input_is_refused_by_name(study, constant, options, words):
     with pytest.raises(bw.StudyError, match=words):
         study.solve(constant, **{"between": (3, 7), **options})
+
+
+@pytest.mark.parametrize("per_event", [False, True])
+def test_a_size_by_plain_simulation(per_event):
+    found = Wall().solve(
+        "size", between=(2, 7), pf=0.1, per_event=per_event, method="simulation", cov=0.02
+    )
+    exact = 2 - ndtri(0.1) * np.hypot(0.3, 0.8)
+    if not per_event:
+        exact = brentq(lambda size: wall_life(size) - 0.1, 3, 7)
+    assert abs(found.value - exact) < 4 * found.error < 0.05
+    assert found.cov > 0.005  # the kernel's would be far smaller
