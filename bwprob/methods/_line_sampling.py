@@ -59,7 +59,10 @@ def line_sampling(
     p = _between_roots(scan, grid, lines, settings)
     line, i = _turns(scan, settings)
     for node in np.unique(i):
-        rows, fine = line[i == node], np.linspace(grid[node - 1], grid[node + 1], settings.turn_points)
+        rows, fine = (
+            line[i == node],
+            np.linspace(grid[node - 1], grid[node + 1], settings.turn_points),
+        )
         z = lines(np.repeat(rows, len(fine)))(np.tile(fine, len(rows))).reshape(len(rows), -1)
         # What the finer scan adds or takes away; beyond its ends nothing changes.
         p[rows] += _between_roots(z, fine, _among(lines, rows), settings) - (scan[rows, node] <= 0)

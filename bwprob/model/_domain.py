@@ -64,4 +64,4 @@ class Domain:
 
 
 def _some(rows: FloatArray) -> FloatArray:
-    return rows[np.linspace(0, len(rows) - 1, min(len(rows), _SPOT_CHECKS)).astype(int)]
+    return rows[np.linspace(0, len(rows) - 1, min(len(rows), _SPOT_CHECKS)).astype(int)]  # type: ignore[no-any-return]

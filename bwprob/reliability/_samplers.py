@@ -40,9 +40,9 @@ from bwprob.reliability._event import event_of
 from bwprob.reliability._library import Bridge, borrowed
 from bwprob.reliability._monte_carlo import asked_goal
 
-# With this deviation a normal density is about 1 at a typical point, among any number of
-# dimensions. OpenTURNS forms the densities themselves, which would otherwise underflow.
-_SCALE = 1 / math.sqrt(2 * math.pi * math.e)
+# OpenTURNS forms the densities themselves, which underflow among some 500 standard normal variables.
+# Narrower variables raise them by up to exp(_LIFT), and that serves up to _MOST_WEIGHTED variables.
+_LIFT, _MOST_WEIGHTED = 600, 750
 _SOBOL_DIMENSIONS = 1111  # as many as OpenTURNS's sequence has
 
 
@@ -209,16 +209,18 @@ def as_library(mixture: Mixture, scale: float = 1.0) -> ot.Mixture:
 def _weighted(
     event: Event, mixture: Mixture, n: int, seed: int, stage: int
 ) -> tuple[Probability, Any]:
-    sample = WeightedSample()
+    if event.dimension > _MOST_WEIGHTED:
+        return weighted_sampling(event, mixture, Goal(n), (seed, 10, stage), IMPORTANCE), None
+    sample, scale = WeightedSample(), math.exp(-min(_LIFT / event.dimension, 1))
 
     def z(x: FloatArray) -> FloatArray:
-        values = event(x / _SCALE)
-        sample.add(WeightedSample.of(mixture, x / _SCALE, values))
+        values = event(x / scale)
+        sample.add(WeightedSample.of(mixture, x / scale, values))
         return np.where(np.isnan(values), 1.0, values)
 
     blocks = math.ceil(n / event.settings.chunk(event.dimension))
-    experiment = ot.ImportanceSamplingExperiment(as_library(mixture, _SCALE))
-    bridge = Bridge(z, event.dimension, _SCALE)
+    experiment = ot.ImportanceSamplingExperiment(as_library(mixture, scale))
+    bridge = Bridge(z, event.dimension, scale)
     result = _simulate(event, bridge, experiment, (blocks, n // blocks), (seed, 10, stage))
     event.log.nan_probability = max(event.log.nan_probability, sample.nan / sample.n)
     return dataclasses.replace(

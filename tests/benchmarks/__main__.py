@@ -10,7 +10,18 @@ import warnings
 from importlib import import_module
 from importlib.metadata import version
 
-JOBS = ("lifetime", "form", "draws", "automatic", "sobol", "extremes", "tide", "ageing", "scaling")
+JOBS = (
+    "sections",
+    "lifetime",
+    "form",
+    "draws",
+    "automatic",
+    "sobol",
+    "extremes",
+    "tide",
+    "ageing",
+    "scaling",
+)
 
 
 def main(jobs):

@@ -51,4 +51,6 @@ def rows():
             yield from of_section(name, folder)
     if sys.platform == "linux":
         peak = float(python("-c", PEAK))
-        yield row("Memory, the wall's life", f"{peak:.0f} MB", "", peak, 500, unit="MB", at_most=True)
+        yield row(
+            "Memory, the wall's life", f"{peak:.0f} MB", "", peak, 500, unit="MB", at_most=True
+        )

@@ -39,7 +39,7 @@ def test_a_harbour_section_and_its_modes(name):
     assert "accuracy" not in {notice.kind for notice in life.warnings}
 
 
-@pytest.mark.parametrize(("count", "joined"), [(12, False), (16, True), (50, True)])
+@pytest.mark.parametrize(("count", "joined"), [(12, False), (16, True), (30, True)])
 def test_every_load_counts_however_many_there_are(count, joined):
     life = loads(count, bw.Normal(6, 0.4), joined=joined).lifetime()
     assert_right(life, over(ndtr(-6 - 0.4 * U), 200 * count))

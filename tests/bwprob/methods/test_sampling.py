@@ -73,7 +73,9 @@ def test_an_adapted_density_follows_a_thin_band():
 
 def test_a_sample_that_one_weight_rules_is_marked():
     density = Mixture([Component(np.array([7.0]))])
-    assert importance_sampling(Event(lambda u: 1 - u[..., 0], 1), density, Goal(2000), (0,), "").dominant_weight
+    assert importance_sampling(
+        Event(lambda u: 1 - u[..., 0], 1), density, Goal(2000), (0,), ""
+    ).dominant_weight
 
 
 def test_subset_simulation_among_many_variables():

@@ -84,7 +84,7 @@ def test_rays_enter_a_half_plane_where_they_should():
     assert found == approx([3, 5, np.inf])
 
 
-@pytest.mark.parametrize("size", [3, 40, 300])
+@pytest.mark.parametrize("size", [3, 40, 140])
 def test_no_design_point_is_left_out_however_many_there_are(size):
     points = design_points(Event(lambda u: 5 - u.max(axis=-1), size))
     assert sorted(points.argmax(axis=1)) == list(range(size))

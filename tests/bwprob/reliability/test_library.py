@@ -9,6 +9,8 @@ from pytest import approx
 from scipy.special import ndtr
 
 import bwprob as bw
+from bwprob.methods import Component, Event, Mixture
+from bwprob.reliability._samplers import _weighted
 from tests.bwprob.reliability.problems import diagonal, of_columns, problem, study
 
 
@@ -21,14 +23,17 @@ def test_a_samplers_estimate_is_the_librarys(method, size):
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
 
 
-def test_importance_sampling_among_so_many_variables_that_a_density_underflows():
-    result = of_columns(lambda u: 4 - diagonal(u), 600).importance_sampling(n=1000)
-    assert result.openturns.getProbabilityEstimate() == approx(ndtr(-4), rel=4 * result.cov)
+@pytest.mark.parametrize("size", [740, 900])
+def test_importance_sampling_among_so_many_variables_that_a_density_underflows(size):
+    event = Event(lambda u: 4 - u.sum(axis=-1) / size**0.5, size)
+    density = Mixture([Component(np.full(size, 4 / size**0.5))])
+    found, _ = _weighted(event, density, 1000, 0, 0)
+    assert found.p == approx(ndtr(-4), rel=0.3)
 
 
 def test_the_other_methods_hand_on_their_results():
     case = problem("RP22")[0]
-    assert isinstance(case.subset_simulation(n=2000).openturns, ot.SubsetSamplingResult)
+    assert isinstance(case.subset_simulation(n=2000).openturns, ot.ProbabilitySimulationResult)
     assert case.sorm().openturns.getEventProbabilityTvedt() == approx(case.sorm().pf)
     assert case.monte_carlo(n=100).openturns is None
 
