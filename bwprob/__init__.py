@@ -38,6 +38,7 @@ if TYPE_CHECKING:
         Uniform,
         Weibull,
     )
+    from bwprob.emulation import Table
     from bwprob.files import load
     from bwprob.model import (
         Constant,
@@ -73,6 +74,7 @@ _HOMES = {
     ),
     "study._climates": "ClimateComparison compare_climates",
     "files": "load",
+    "emulation": "Table",
     "study._compare": "compare",
     "records": "read_record read_sea_level_rise",
     "study._case": "Case",
@@ -120,6 +122,7 @@ __all__ = [
     "StudentCopula",
     "Study",
     "StudyError",
+    "Table",
     "Triangular",
     "Uniform",
     "Values",

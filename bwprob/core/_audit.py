@@ -94,13 +94,15 @@ def remark(
         (audit.if_repaired if if_repaired else audit.remarks).append(Notice(text, kind))
 
 
-def doubt(text: str, kind: Kind, *, where: ArrayLike) -> None:
+def doubt(text: str, kind: Kind, *, where: ArrayLike, topic: str = "") -> None:
     """Question the formula that was called last, at some of its points.
 
     As with a tested range, a result repeats the text if those are points where failure happens.
+    Their share takes the place of "{share}" in the text.
     """
     if (audit := _listener.get()) is not None and audit.uses:
-        audit.uses[-1].doubts[Notice(text, kind)] = np.asarray(where, dtype=bool)
+        notice = on_topic(Notice(text, kind), topic or text)
+        audit.uses[-1].doubts[notice] = np.asarray(where, dtype=bool)
 
 
 def range_notices(uses: list[Use], where: str, weights: FloatArray) -> list[Notice]:
@@ -124,10 +126,10 @@ def range_notices(uses: list[Use], where: str, weights: FloatArray) -> list[Noti
                 found.setdefault(use.formula, {}).setdefault(key, text)
                 advice.setdefault(use.formula, {})[use.advice.get(key, _USUAL_ADVICE)] = None
     doubts = (
-        notice
+        on_topic(Notice(notice.replace("{share}", f"{share:.0%}"), notice.kind), notice._topic)
         for use in uses
         for notice, marked in use.doubts.items()
-        if share_of(marked) > _WORTH_A_WARNING
+        if (share := share_of(marked)) > _WORTH_A_WARNING
     )
     ranges = (
         on_topic(

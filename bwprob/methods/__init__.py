@@ -26,6 +26,11 @@ from bwprob.methods._estimate import (
     thinned as thinned,
 )
 from bwprob.methods._event import Event as Event, LimitState as LimitState, Log as Log
+from bwprob.methods._gaussian_process import (
+    GaussianProcess as GaussianProcess,
+    Kernel as Kernel,
+    likeliest_kernels as likeliest_kernels,
+)
 from bwprob.methods._hlrf import hlrf as hlrf, hlrf_on_ridge as hlrf_on_ridge
 from bwprob.methods._importance_mixture import Component as Component, Mixture as Mixture
 from bwprob.methods._importance_sampling import (
@@ -77,6 +82,7 @@ from bwprob.methods._tail_probe import (
     mixture_scores as mixture_scores,
     probe_tails as probe_tails,
 )
+from bwprob.methods._tensor_spline import TensorSpline as TensorSpline
 
 # These names are offered to the other folders. None is promised to users.
 __all__: list[str] = []

@@ -331,6 +331,31 @@ class Settings:
     weak_side_scores: tuple[float, float] = (-6.0, 6.0)
     compared_points: int = 8  # at which the events of two sections must agree ...
     same_value: float = 1e-9  # ... to this share
+    # --- Tables of runs and Gaussian processes. Inputs are scaled to a range of 1.
+    smoothnesses: tuple[float, ...] = (float("inf"), 2.5, 1.5)  # from analytic to nearly kinked
+    first_lengths: tuple[float, ...] = (0.5, 0.08)  # a trend and a ripple are two separate optima
+    least_length: float = 1.0  # in spacings of the values of an input
+    first_noise: float = 1e-4
+    # Of the variance, the lengths and the noise. A nearly linear output needs the upper ones.
+    kernel_bounds: tuple[tuple[float, float], ...] = ((1e-2, 1e4), (1e-2, 1e2), (1e-9, 0.5))
+    kernel_jitter: float = 1e-15  # for each run, of the variance: covers Cholesky's rounding
+    kernel_points: int = 300  # runs that choose the kernel; the work grows with their cube
+    kernel_steps: int = 60
+    kernel_tolerance: float = 1e-4  # of the log-likelihood for each run
+    kernel_block: int = 2**14  # covariances at once, which then stay in the processor's cache
+    least_kernel_rows: int = 128
+    most_scattered_runs: int = 5000  # their covariance matrix takes 200 MB
+    dense_spline: tuple[int, int] = (24, 30_000)  # nodes on an axis and in all; SciPy wins above
+    spline_block: int = 4096
+    resampled_nodes: int = 12_000  # a larger grid is no faster than the process that it stands for
+    resampling_error: float = 0.2  # of the cross-validated error, which it then raises by 2%
+    named_share: float = 0.1  # of the points outside a table, from which an input is named
+    filled_grid: float = 0.5  # the share of its runs from which a grid is completed
+    same_run: float = 1e-3  # of an output's range: by this a repeated run may differ
+    edge_step: float = 0.05  # over which the slope is taken that continues a table past its edge
+    full_circle: float = 1.5  # directions close if no gap is this much wider than is to be expected
+    least_height: float = 1e-3  # of the largest run: keeps a height or a period above zero
+    coarse_table: float = 0.2  # the cross-validated error over the output's sd that is told
 
     # --- Sweeps, sizing and cost
     band_width: float = 2.5  # the widest range of reliability indices on one set of lives

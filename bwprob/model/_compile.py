@@ -16,6 +16,7 @@ from bwprob.model._calling import reader
 from bwprob.model._checks import check
 from bwprob.model._declarations import Constant, Costs, Gate, Method, Repair
 from bwprob.model._events import Events, is_poisson
+from bwprob.model._external import External
 from bwprob.model._model import Group, Model, Variable
 from bwprob.model._resolve import STRUCTURES, Conflict, Declarations, Entry, Rank, conflict_error
 from bwprob.model._trace import Trace, retrace
@@ -148,6 +149,7 @@ def _assemble(found: Declarations, entries: Mapping[str, Entry], owner: Any) -> 
         retrace=retrace,
         costs=next(iter(costs.values()), None),
         repairs=tuple(of(Repair).values()),
+        externals=of(External),
     )
 
 

@@ -13,6 +13,7 @@ from bwprob.core import FloatArray, Notice, Runner, StudyError, quoted, suggesti
 from bwprob.distributions import Copula, Distribution, Parameter, names_in
 from bwprob.model._calling import Calling
 from bwprob.model._declarations import Costs, Gate, Method, Repair
+from bwprob.model._external import External
 
 # What an analysis is about: the name of a quantity or gate, or a gate without a name.
 Target: TypeAlias = str | Gate
@@ -85,6 +86,7 @@ class Model:
     repairs: tuple[Repair, ...] = ()
     evidence: tuple[Evidence, ...] = ()
     sections: tuple[str, ...] = ()  # of a structure
+    externals: Mapping[str, External] = field(default_factory=dict)  # tables and slow models
     # Found by running the methods on a few points.
     reads: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     calling: Mapping[str, Calling] = field(default_factory=dict)

@@ -15,6 +15,7 @@ from bwprob.core import StudyError, is_number, quoted
 from bwprob.distributions import Copula, Distribution, Foreign
 from bwprob.model._declarations import Constant, Costs, Gate, Input, Method, Repair
 from bwprob.model._events import Events, is_quantity
+from bwprob.model._external import External
 
 # Fixed for good: a method that is added later yields to a user's quantity of its name.
 RESERVED = frozenset(
@@ -22,7 +23,7 @@ RESERVED = frozenset(
     importance_sampling subset_simulation failure_probability lifetime return_periods sobol morris
     sweep solve optimise survived sample evaluate to_openturns report replace""".split()  # noqa: SIM905
 )
-STRUCTURES = (Events, Copula, Costs, Repair)
+STRUCTURES = (Events, Copula, Costs, Repair, External)
 
 
 class Rank(IntEnum):
@@ -46,7 +47,7 @@ class Entry:
     value: Any
     rank: Rank
     group: str | None = None  # the clock: the events in which a distribution is drawn
-    owner: str | None = None  # the Events that brought it, with which it goes
+    owner: str | None = None  # the Events or the External that brought it, with which it goes
     expected: Input | None = None
 
 
@@ -73,19 +74,27 @@ class Declarations:
         return None
 
     def add_layer(self, layer: Mapping[str, Any], rank: Rank) -> None:
-        # Replaced events go first, and with them all that they brought.
+        layer = {_own_name(name, value): value for name, value in layer.items()}
+        # Replaced events and tables go first, and with them all that they brought.
         for name in layer:
-            if (old := self.top(name)) and isinstance(old.value, Events):
+            if (old := self.top(name)) and isinstance(old.value, Events | External):
                 for stack in self.stacks.values():
                     stack[:] = [entry for entry in stack if entry.owner != name]
         brought = {}
         for name, value in layer.items():
             if isinstance(value, Events):
                 brought.update(dict.fromkeys([*value.variables, *value._given], name))
+            elif isinstance(value, External):
+                for key in value._outputs.values():
+                    if (other := brought.setdefault(key, name)) != name:
+                        raise StudyError(f"{key!r} comes from both {other!r} and {name!r}.")
         for name in brought.keys() & layer.keys() if rank is Rank.CLASS else ():
             raise StudyError(
                 f"{self.title} declares {name!r} twice: in {brought[name]!r} and beside it. "
-                "Keep one; to change a variable of the events, use events.replace(...)."
+                "Keep one"
+                + "; to change a variable of the events, use events.replace(...)"
+                * isinstance(layer[brought[name]], Events)
+                + "."
             )
         # Within a layer, a keyword beats the variable that its events bring.
         for name in sorted(layer, key=brought.__contains__):
@@ -152,6 +161,9 @@ class Declarations:
             entry = dataclasses.replace(entry, value=Foreign(value))
         self.options.pop(name, None)
         self.stacks.setdefault(name, []).append(entry)
+        if isinstance(value, External):
+            for key, method in value._methods().items():
+                self._push(key, Entry(method, entry.rank, owner=name))
         if isinstance(value, Events):
             rank = Rank.CLASS if value._fit is None else Rank.DEFAULT
             for key, item in (*value._given.items(), *value.variables.items()):
@@ -162,6 +174,12 @@ class Declarations:
                         f"to one group. Rename one: events.rename({key}='{key}_{name}')."
                     )
                 self._push(key, Entry(item, rank, name if key in value.variables else None, name))
+
+
+def _own_name(name: str, value: object) -> str:
+    """A table that is named for its output leaves that name to the output."""
+    taken = isinstance(value, External) and name in value._outputs.values()
+    return f"{name}_model" if taken else name
 
 
 def is_declaration(value: object) -> bool:
@@ -206,8 +224,11 @@ def _add_mixins(found: Declarations, mixins: list[type]) -> None:
     offers: dict[str, dict[type, Any]] = {}
     for mixin in mixins:
         for name, value in _body(mixin).items():
-            offers.setdefault(name, {})[mixin] = value
-    for name, offered in offers.items():
+            offers.setdefault(_own_name(name, value), {})[mixin] = value
+    # Tables come last, so that their outputs beat the defaults of every mode.
+    tables = {k for k, of in offers.items() if any(isinstance(v, External) for v in of.values())}
+    for name in sorted(offers, key=tables.__contains__):
+        offered = offers[name]
         if not any(map(is_declaration, offered.values())):
             found.options[name] = list(offered.values())[-1]
             continue
