@@ -32,16 +32,12 @@ def borrowed(rng: np.random.Generator | None = None) -> Iterator[None]:
 
 
 class Bridge:
-    """The event ``z <= 0`` for OpenTURNS, which would turn the errors of ``z`` into its own.
-
-    The inputs of ``z`` are independent normal variables with the deviation ``sd``.
-    """
+    """The event ``z <= 0`` for OpenTURNS, which would turn the errors of ``z`` into its own."""
 
     def __init__(
         self,
         z: Callable[[FloatArray], FloatArray],
         dimension: int,
-        sd: float = 1.0,
         **derivatives: Callable[[FloatArray], FloatArray],
     ) -> None:
         self._raised: BaseException | None = None
@@ -51,7 +47,7 @@ class Bridge:
             func_sample=self._guarded(z),
             **{key: self._guarded(value) for key, value in derivatives.items()},
         )
-        scores = ot.RandomVector(ot.Normal([0.0] * dimension, [sd] * dimension))
+        scores = ot.RandomVector(ot.Normal(dimension))
         vector = ot.CompositeRandomVector(function, scores)
         self.event = ot.ThresholdEvent(vector, ot.LessOrEqual(), 0.0)
 

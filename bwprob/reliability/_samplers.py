@@ -40,9 +40,7 @@ from bwprob.reliability._event import event_of
 from bwprob.reliability._library import Bridge, borrowed
 from bwprob.reliability._monte_carlo import asked_goal
 
-# OpenTURNS forms the densities themselves, which underflow among some 500 standard normal variables.
-# Narrower variables raise them by up to exp(_LIFT), and that serves up to _MOST_WEIGHTED variables.
-_LIFT, _MOST_WEIGHTED = 600, 750
+_MOST_WEIGHTED = 400  # variables; among some 500, the densities that OpenTURNS forms underflow
 _SOBOL_DIMENSIONS = 1111  # as many as OpenTURNS's sequence has
 
 
@@ -195,12 +193,12 @@ def _shifted_nets(event: Event, n: int, seed: int, stage: int) -> tuple[Probabil
     return dataclasses.replace(found, p=p, points=points, weights=np.ones(len(points))), result
 
 
-def as_library(mixture: Mixture, scale: float = 1.0) -> ot.Mixture:
-    """The mixture as OpenTURNS's, for variables with the deviation ``scale``."""
+def as_library(mixture: Mixture) -> ot.Mixture:
+    """The mixture as OpenTURNS's."""
     parts = [
-        ot.Normal(scale * part.mean, [scale * part.sd] * mixture.dimension)
+        ot.Normal(part.mean, [part.sd] * mixture.dimension)
         if part.axes is None
-        else ot.Normal(scale * part.mean, ot.CovarianceMatrix(scale**2 * part.covariance))
+        else ot.Normal(part.mean, ot.CovarianceMatrix(part.covariance))
         for part in mixture.components
     ]
     return ot.Mixture(parts, mixture.shares)
@@ -211,16 +209,16 @@ def _weighted(
 ) -> tuple[Probability, Any]:
     if event.dimension > _MOST_WEIGHTED:
         return weighted_sampling(event, mixture, Goal(n), (seed, 10, stage), IMPORTANCE), None
-    sample, scale = WeightedSample(), math.exp(-min(_LIFT / event.dimension, 1))
+    sample = WeightedSample()
 
-    def z(x: FloatArray) -> FloatArray:
-        values = event(x / scale)
-        sample.add(WeightedSample.of(mixture, x / scale, values))
+    def z(u: FloatArray) -> FloatArray:
+        values = event(u)
+        sample.add(WeightedSample.of(mixture, u, values))
         return np.where(np.isnan(values), 1.0, values)
 
     blocks = math.ceil(n / event.settings.chunk(event.dimension))
-    experiment = ot.ImportanceSamplingExperiment(as_library(mixture, scale))
-    bridge = Bridge(z, event.dimension, scale)
+    experiment = ot.ImportanceSamplingExperiment(as_library(mixture))
+    bridge = Bridge(z, event.dimension)
     result = _simulate(event, bridge, experiment, (blocks, n // blocks), (seed, 10, stage))
     event.log.nan_probability = max(event.log.nan_probability, sample.nan / sample.n)
     return dataclasses.replace(

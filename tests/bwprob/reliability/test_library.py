@@ -23,7 +23,7 @@ def test_a_samplers_estimate_is_the_librarys(method, size):
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
 
 
-@pytest.mark.parametrize("size", [740, 900])
+@pytest.mark.parametrize("size", [400, 900])
 def test_importance_sampling_among_so_many_variables_that_a_density_underflows(size):
     event = Event(lambda u: 4 - u.sum(axis=-1) / size**0.5, size)
     density = Mixture([Component(np.full(size, 4 / size**0.5))])
