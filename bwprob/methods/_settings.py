@@ -273,6 +273,7 @@ class Settings:
     # --- Sensitivity. Pairs of sizes are for a model that works on arrays, and one that does not.
     sobol_sizes: tuple[int, int] = (2**16, 2**11)  # give about 0.005 and 0.05 on usual outputs
     sobol_life_sizes: tuple[int, int] = (2**12, 2**8)  # each point is an integral over the events
+    sobol_life_work: int = 6 * 10**7  # evaluations, to which the default shrinks: about a minute
     many_inputs: tuple[int, int] = (20, 2**14)  # beyond so many, this size bounds the time
     largest_net: int = 2**13  # a larger sample can spare some accuracy for independent nets
     most_outputs: int = 2**27  # a gigabyte

@@ -41,6 +41,7 @@ class Output:
     unchecked: Callable[[FloatArray], FloatArray]  # the same, but NaN is no error
     notes: Callable[[], Sequence[Notice]]  # to be asked after the evaluations, which may add some
     problem: Problem | None = None  # None for an output of a whole life
+    work: int = 1  # evaluations of the model for one value
 
     @property
     def subject(self) -> str:
@@ -135,6 +136,7 @@ def output_of(
         life.evaluate,
         partial(life.evaluate, checked=False),
         lambda: (*model.warnings(life.target), *life.warnings),
+        work=life.each.hazard.work,
     )
 
 

@@ -123,6 +123,9 @@ def rounded_up(n: int) -> int:
 def default_size(model: Model, output: Output) -> int:
     sizes = SETTINGS.sobol_sizes if output.problem else SETTINGS.sobol_life_sizes
     size, (many, fewer) = sizes[bool(model.pointwise)], SETTINGS.many_inputs
+    if output.problem is None:
+        afforded = SETTINGS.sobol_life_work // (output.work * (len(output.columns) + 2))
+        return min(size, max(rounded_up(afforded + 1) // 2, min(sizes)))
     return size if len(output.columns) <= many else min(size, fewer)
 
 

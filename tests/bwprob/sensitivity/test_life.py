@@ -5,6 +5,7 @@ import pytest
 from scipy.special import roots_legendre
 
 import bwprob as bw
+from bwprob.methods import SETTINGS
 
 
 class Wall(bw.Study):
@@ -50,6 +51,14 @@ def test_a_lognormal_return_period_has_its_closed_form_in_spite_of_its_tail():
     a, b = np.expm1([1, 0.36]) / np.expm1(1.36)
     assert result.first[["a", "b"]].tolist() == pytest.approx([a, b], abs=0.01)
     assert result.total[["a", "b"]].tolist() == pytest.approx([1 - b, 1 - a], abs=0.01)
+
+
+def test_the_default_sample_shrinks_to_the_limit_on_work_and_says_what_that_costs(monkeypatch):
+    monkeypatch.setattr("bwprob.sensitivity._sobol.SETTINGS", SETTINGS.replace(sobol_life_work=1))
+    result = Wall().sobol(of="log_return_period")
+    assert result.n == 256
+    assert "Sample more" in result.warnings[0]
+    assert Wall().sobol(of="log_return_period", n=512).n == 512
 
 
 def test_an_uncertain_climate_is_among_the_inputs():
