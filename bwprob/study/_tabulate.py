@@ -82,6 +82,8 @@ def _chosen_point(model: Model, values: Mapping[str, object]) -> Pass:
     given = {}
     year = checked_year(values.get("year", 1))
     for name, value in values.items():
+        if "." in name and name.partition(".")[0] in values:
+            continue  # a step of an earlier evaluation, whose outcome is given too
         if name not in (*model.names, "year"):
             raise StudyError(
                 f"{model.title} has no quantity {name!r}. {suggestion(name, model.names)}"

@@ -1,4 +1,7 @@
-"""The sections Parameters and Returns of a mode, from the units and labels that it declares."""
+"""The sections Parameters and Returns of a mode, from the units and labels that it declares.
+
+Also the way in which a mode takes over the declarations of another class.
+"""
 
 from __future__ import annotations
 
@@ -33,6 +36,23 @@ def described(
         prose, title, examples = inspect.cleandoc(mode.__doc__ or "").partition("Examples\n---")
         sections = section("Parameters", parameters), section("Returns", returns)
         mode.__doc__ = "\n\n".join([prose.strip(), *filter(None, sections), title + examples])
+        return mode
+
+    return decorate
+
+
+def including(*parts: type) -> Callable[[_Mode], _Mode]:
+    """Give a mode the declarations in the bodies of other classes, without deriving from them.
+
+    A second base would fix an order of the two, and Python refuses to add such a mode to a study
+    that happens to list them the other way round.
+    """
+
+    def decorate(mode: _Mode) -> _Mode:
+        for part in parts:
+            for name, value in vars(part).items():
+                if not name.startswith("__") and name not in vars(mode):
+                    setattr(mode, name, value)
         return mode
 
     return decorate

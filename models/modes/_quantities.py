@@ -14,7 +14,7 @@ from bwprob.models.modes import _geometry as geometry
 from bwprob.models.modes._armour import Armour
 from bwprob.models.modes._caisson import CaissonBerm, CaissonShape
 from bwprob.models.modes._crown_wall import Wall
-from bwprob.models.modes._described import described
+from bwprob.models.modes._described import described, including
 from bwprob.models.modes._links import Berm
 from bwprob.models.modes._mound import RearSide, ToeStone
 from bwprob.models.modes._overtopping import MoundCurve
@@ -42,7 +42,7 @@ def _rock_tonnes(part: str, title: str, when: Condition = always) -> bw.Quantity
     return listed("t/m", f"mass of the {title}", when)(tonnes)
 
 
-class Measured(Section):
+class Measured:
     _bill = bill
     rock_porosity: bw.Quantity = bw.Input(
         _ROCK.porosity, unit="-", label="porosity of the other rock", usual=(0.15, 0.5)
@@ -57,7 +57,7 @@ def _berm_height(self: object, x: bw.Values) -> Real:
     return height
 
 
-class BermStone(Measured):
+class BermStone:
     """A berm is stone that is laid against the slope, from the seabed up."""
 
     berm_level: bw.Quantity = Berm.berm_level
@@ -135,7 +135,8 @@ def _between(mode: object, x: bw.Values, count: int) -> Real:
     berm=(_STONE, _berm),
     wall=("m3 t", _wall),
 )
-class MoundQuantities(BermStone, Armour, Wall):
+@including(Measured, BermStone, Wall)
+class MoundQuantities(Armour):
     """The layers of a rubble mound, and what a metre of it takes and costs.
 
     Armour and underlayer cover both slopes and the crest down to a level seabed. A toe, a berm,
@@ -249,7 +250,8 @@ class MoundQuantities(BermStone, Armour, Wall):
     gives="fill_volume revetment_area cost_per_metre construction_cost",
 )
 @priced(fill=("m3", always), revetment=("m2", always), berm=("m3", _berm))
-class DikeQuantities(BermStone):
+@including(Measured, BermStone)
+class DikeQuantities(Section):
     """What a metre of dike takes and costs: its fill, and the revetment of its seaward slope.
 
     The ground is level, at the depth of the toe.
@@ -280,7 +282,8 @@ class DikeQuantities(BermStone):
     "construction_cost",
 )
 @priced(caisson=("m3 t", always), mound=(_STONE, always))
-class CaissonQuantities(Measured, CaissonShape):
+@including(Measured)
+class CaissonQuantities(CaissonShape):
     """What a metre of caisson takes and costs: the filled block, and the mound under it.
 
     The mound is mound_width wide on both sides of the caisson, and has the same slope on both.

@@ -9,7 +9,7 @@ import bwprob as bw
 from bwprob.models import influence
 from bwprob.models._numerics import Real
 from bwprob.models.modes._crown_wall import Wall
-from bwprob.models.modes._described import described
+from bwprob.models.modes._described import described, including
 from bwprob.models.modes._geometry import require_fit
 from bwprob.models.modes._links import Berm, ReefStone
 from bwprob.models.modes._overtopping import MoundCurve
@@ -120,7 +120,8 @@ class ThirdLayer(_Upgrade):
     "gamma_f f_Kt berm_height rock_price length",
     gives="gamma_b Hs_armour berm_volume price upgrade",
 )
-class AddedBerm(_Upgrade, Berm, BermStone):
+@including(_Upgrade, Measured, BermStone)
+class AddedBerm(Berm):
     """The link Berm, with the volume and the cost of the rock that is laid against the slope.
 
     Examples
@@ -148,7 +149,8 @@ def _reef_height(self: object, x: bw.Values) -> Real:
     "f_Kt f_reef reef_height rock_price length",
     gives="Kt_reef Hs_toe reef_stone reef_volume price upgrade",
 )
-class AddedReef(_Upgrade, ReefStone, Measured):
+@including(_Upgrade, Measured)
+class AddedReef(ReefStone):
     """The link ReefStone, with the volume and the cost of a reef whose two slopes are equal.
 
     Examples

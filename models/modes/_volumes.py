@@ -9,7 +9,7 @@ from bwprob.core import remark
 from bwprob.models import overtopping, runup
 from bwprob.models._numerics import Real, floored
 from bwprob.models.modes._armour import Armour
-from bwprob.models.modes._described import described
+from bwprob.models.modes._described import described, including
 from bwprob.models.modes._overtopping import (
     DikeCurve,
     LandwardErosion,
@@ -20,12 +20,12 @@ from bwprob.models.modes._overtopping import (
 )
 from bwprob.models.modes._periods import period
 from bwprob.models.modes._steps import show
-from bwprob.models.modes._vocabulary import Section, assumed
+from bwprob.models.modes._vocabulary import assumed
 
 _margin = bw.limit_state(unit="m3/m", label="largest overtopping volume of one wave")
 
 
-class _Volume(Section):
+class _Volume:
     volume_max: bw.Quantity = bw.Input(
         unit="m3/m", label="tolerable volume of one wave", usual=(0.005, 60.0)
     )
@@ -57,7 +57,8 @@ def _to_spare(x: bw.Values, q: Real, Pov: Real, shape: Real) -> Real:
     "volume_chance gamma_f gamma_beta gamma_b gamma_v f_runup a_breaking b_breaking",
     gives="wave_volume",
 )
-class DikeWaveVolume(_Volume, DikeCurve):
+@including(_Volume)
+class DikeWaveVolume(DikeCurve):
     """The largest volume that one wave carries over a dike, by EurOtop (2018), chapter 5.
 
     It shares its coefficients with DikeOvertopping and LandwardErosion. The largest volume differs
@@ -91,7 +92,8 @@ class DikeWaveVolume(_Volume, DikeCurve):
     "volume_chance cot_alpha armoured_crest gamma_beta gamma_b a_overtopping b_overtopping",
     gives="wave_volume",
 )
-class MoundWaveVolume(_Volume, MoundCurve, Armour):
+@including(_Volume)
+class MoundWaveVolume(MoundCurve):
     """The largest volume that one wave carries over a rubble mound, after EurOtop (2018).
 
     The discharge is that of Overtopping. The share of the waves that overtop, and the shape of
@@ -106,6 +108,9 @@ class MoundWaveVolume(_Volume, MoundCurve, Armour):
     >>> print(Example().evaluate()["wave_volume.Pov"].round(3))
     0.075
     """
+
+    Dn50: bw.Quantity = Armour.Dn50
+    Dn: bw.Quantity = Armour.Dn
 
     @_margin
     def wave_volume(self, x: bw.Values) -> Real:

@@ -1,5 +1,7 @@
 """The crown wall, the head, the units, the toes, single volumes, the heel and set-up."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -180,6 +182,21 @@ def test_the_rear_stone_and_the_velocity_that_are_shown_are_those_of_failure():
     assert trial.evaluate(rear_Dn50=needed)["rear_side"] == approx(0, abs=1e-9)
     dike = built(models.LandwardErosion, crest_level=4)
     assert dike.evaluate(v_crit=dike.evaluate()["erosion.v"])["erosion"] == approx(0, abs=1e-9)
+
+
+def test_an_evaluation_can_be_fed_back_but_a_step_cannot_be_set():
+    trial = built(models.RockArmour)
+    assert trial.evaluate(**trial.evaluate())["armour"] == trial.evaluate()["armour"]
+    with pytest.raises(bw.StudyError, match=r"no quantity 'armour\.Ns'"):
+        trial.evaluate(**{"armour.Ns": 3})
+
+
+def test_a_mode_can_be_added_to_a_study_whatever_the_order_of_its_modes():
+    names = "RockArmour Overtopping DepthLimit CrownWall MoundQuantities MoundWaveVolume CrestWall "
+    names += "AddedBerm AddedReef Roundhead CaissonQuantities CaissonHeel DikeWaveVolume"
+    for added, *listed in permutations(map(vars(models).get, names.split()), 3):
+        old = type("Old", (*listed, bw.Study), {})
+        assert issubclass(type("New", (added, old), {}), added)
 
 
 def test_explain_follows_one_limit_state_in_the_order_of_computation():
