@@ -41,7 +41,9 @@ def stone_size(port: bw.Study, report: bw.ReportContext) -> Iterator[object]:
     sizes = deterministic_sizes(port)
     port = port.replace(Dn50=x["Dn50"], S=x["S"])  # constants, even where they were made random
     span = 0.3 * sizes["van der Meer"], 3 * sizes["van der Meer"]
-    needed = port.solve("Dn50", between=span, years=years, seed=report.seed, **report.run)
+    needed = port.solve(
+        "Dn50", between=span, years=years, method=report.method, seed=report.seed, **report.run
+    )
     rows = {f"{name}, deterministic, S = 2": size for name, size in sizes.items()}
     rows["this design"] = x["Dn50"]
     rows[f"meets the target of {x['pf_max']:g}"] = needed.value
@@ -64,11 +66,10 @@ def stone_size(port: bw.Study, report: bw.ReportContext) -> Iterator[object]:
     by_damage = sweep({"S": DAMAGE_LEVELS, "Dn50": grid}, years=years, cov=0.03).pivot(
         index="Dn50", columns="S", values="pf_lifetime"
     )
-    longest = partial(bw.Study.lifetime, years=max(LIVES), seed=report.seed, **report.run)
-    by_life = pd.DataFrame(
-        {size: longest(port.replace(Dn50=size)).curve[[*LIVES]] for size in grid}
+    by_life = sweep({"Dn50": grid}, years=LIVES, cov=0.03).pivot(
+        index="Dn50", columns="years", values="pf_lifetime"
     )
-    by_life = by_life.rename(lambda life: f"{life} year{'s' * (life > 1)}").T.rename_axis("Dn50")
+    by_life = by_life.rename(columns=lambda life: f"{life} year{'s' * (life > 1)}")
     for caption, curves in (
         (f"by damage level, in {years} years", by_damage.rename(columns="S = {:g}".format)),
         (f"by life, at S = {x['S']:g}", by_life),

@@ -64,7 +64,7 @@ class FocaAgeing(RockDamage, Foca):
         }
         yield bw.compare({"new": new, **stood}, years=30, seed=report.seed, **report.run)
         updates = {
-            label: study.lifetime(30, seed=report.seed, **report.run).update
+            label: study.lifetime(30, method=report.method, seed=report.seed, **report.run).update
             for label, study in stood.items()
         }
         yield "The life variables before and after", pd.concat(updates, names=["evidence"])

@@ -21,7 +21,6 @@ from bwprob.lifetime import (
     candidates,
     checked,
     count,
-    discounts,
     expected,
     make_plan,
     rates_of,
@@ -29,7 +28,7 @@ from bwprob.lifetime import (
     tuned,
 )
 from bwprob.methods import SETTINGS, TINY
-from bwprob.model import Model
+from bwprob.model import Model, Target
 
 
 def aimed(question: Question, model: Model, designs: Designs) -> Candidates:
@@ -70,7 +69,12 @@ def rough(question: Question, model: Model, designs: Designs) -> Readings:
     return read(question, dataclasses.replace(integral, hazard=hazard, size=size), designs)
 
 
-def settled(question: Question, model: Model, designs: Designs) -> Readings:
+def loads(model: Model, target: Target) -> int:
+    """The number of event variables. With few, lines make each evaluation far cheaper."""
+    return sum(bool(model.variables[name].group) for name in model.inputs(target))
+
+
+def settled(question: Question, model: Model, designs: Designs, part: float) -> Readings:
     """Each design to its error, in bands of like probability that share their lives.
 
     Lives that are aimed at the failures of every design at once would serve none of them well.
@@ -82,10 +86,15 @@ def settled(question: Question, model: Model, designs: Designs) -> Readings:
         beta = ndtri(pf.max()) - ndtri(pf)
         width = beta.max() / max(np.ceil(beta.max() / SETTINGS.band_width), 1)
         bands = np.maximum(np.ceil(beta / max(width, TINY) - SETTINGS.form_error), 1)
-    found, (whole, least) = Readings.blank(size), SETTINGS.grid_work
+    found, costly = Readings.blank(size), loads(model, question.target) > SETTINGS.gridded[1]
+    whole, least = SETTINGS.grid_work
+    if costly:  # a smaller cov buys more work
+        whole, least = np.multiply(SETTINGS.costly_grid_work, max(0.01 / question.cov, 1) ** 2)
     for band in np.unique(bands):
         rows = np.flatnonzero(bands == band)
-        found.put(rows, _band(question, model, take(designs, rows), max(whole / size, least)))
+        found.put(
+            rows, _band(question, model, take(designs, rows), max(part * whole / size, least))
+        )
     return found
 
 
@@ -143,17 +152,18 @@ def _yearly_loss(question: Question, designs: Designs, means: Means) -> FloatArr
 
 
 def summary(question: Question, means: Means, designs: Designs) -> Readings:
-    model, years, pf = means.integral.hazard.model, means.integral.hazard.years, means.pf[:, 0]
+    model, pf = means.integral.hazard.model, means.pf[:, 0]
     loss = np.zeros(count(designs))
     if question.losses:
         yearly = _yearly_loss(question, designs, means)
-        loss = (yearly * discounts(model, question.rate or 0.0, designs, years)).sum(axis=1)
+        loss = (yearly * question.worth(model, designs)).sum(axis=1)
     cov = means.error[:, 0] if question.life else np.zeros(len(pf))
     if question.events:
         cov = np.maximum(np.maximum(cov, means.event_cov), means.spread[:, 0])
     year, worst, worst_cov = means.worst_year
     return Readings(
         pf=pf,
+        pf_cov=np.where(pf > 0, means.error[:, 0], np.inf),
         per_event=np.minimum(means["per_event"], 1),
         worst=worst,
         worst_year=year + 1.0,

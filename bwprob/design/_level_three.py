@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from bwprob.core import IntArray, Notice
 from bwprob.design import _integrated, _simulated
 from bwprob.design._readings import Question, Readings
-from bwprob.design._space import Space
+from bwprob.design._space import Space, under
+from bwprob.distributions import names_in
 from bwprob.lifetime import (
     Design,
     Designs,
@@ -21,6 +24,7 @@ from bwprob.lifetime import (
     plan_warnings,
     row,
     simulates,
+    take,
 )
 from bwprob.methods import SETTINGS
 from bwprob.model import Model
@@ -39,6 +43,20 @@ class LevelThree:
             return True
         # Only whole lives can tell when the last part of an all_of fails.
         return bool(question.losses) and not make_plan(model, question.target).in_series
+
+    @cached_property
+    def bearing(self) -> tuple[str, ...]:
+        """The design variables that the readings can depend on."""
+        space, question = self.space, self.question
+        if space.shaping or space.model.states:
+            return space.names
+        items = [question.target, *(item for item, _ in question.losses)]
+        prices = names_in([question.rate, *(loss for _, loss in question.losses)])
+        read = under(space.model, [*items, *prices, *space.model.rates])
+        return tuple(name for name in space.names if name in read)
+
+    def asking(self, **changes: Any) -> LevelThree:
+        return LevelThree(self.space, dataclasses.replace(self.question, **changes))
 
     def in_one_event(self, year: float) -> LevelThree:
         question = dataclasses.replace(
@@ -63,15 +81,20 @@ class LevelThree:
                 found.put(rows, _integrated.rough(self.question, model, free))
         return found
 
-    def settled(self, designs: Designs) -> Readings:
-        """Each design to the error asked for, as far as the limit on work allows."""
+    def settled(self, designs: Designs, part: float = 1.0) -> Readings:
+        """Each design to the error asked for, as far as a ``part`` of the limit on work allows."""
         found = Readings.blank(count(designs))
         for rows, model, free in self.space.parts(designs):
             if not self.simulates(model):
-                found.put(rows, _integrated.settled(self.question, model, free))
+                found.put(
+                    rows,
+                    _integrated.settled(
+                        self.question, model, free, part * len(rows) / count(designs)
+                    ),
+                )
                 continue
             for i in rows:
-                own, share = self.space.model_at(row(designs, i)), 1 / count(designs) / 2
+                own, share = self.space.model_at(row(designs, i)), part / count(designs) / 2
                 found.put(np.array([i]), _simulated.settled(self.question, own, share)[0])
         return found
 
@@ -102,17 +125,30 @@ class CommonSample:
     analysis: LevelThree
     near: Designs
     share: float  # of the work of one lifetime, for each simulated design
+    most_work: tuple[float, float] = (np.inf, np.inf)  # for each: evaluations, or simulated events
     _integrals: dict[tuple[float, ...], Integral] = field(default_factory=dict)
     _known: dict[tuple[float, ...], Readings] = field(default_factory=dict)  # from their tuning
-    _chunks: int = 0
+    _chunks: float = 0
 
     def __call__(self, designs: Designs) -> Readings:
+        # Designs that differ only in what this question does not read are computed once.
+        table = np.column_stack(
+            [np.zeros(count(designs)), *(designs[k] for k in self.analysis.bearing)]
+        )
+        _, first, same = np.unique(table, axis=0, return_index=True, return_inverse=True)
+        return self._read(take(designs, first)).take(same.ravel())
+
+    def _read(self, designs: Designs) -> Readings:
         analysis = self.analysis
         found = Readings.blank(count(designs))
         for rows, model, free in analysis.space.parts(designs):
             if analysis.simulates(model):
                 self._chunks = self._chunks or self._enough_chunks()
-                analysis.simulate(found, designs, rows, self._chunks)
+                for i in np.split(rows, len(rows)):
+                    if known := self._known.get(tuple(row(designs, i[0]).values())):
+                        found.put(i, known)
+                    else:
+                        analysis.simulate(found, designs, i, self._chunks)
                 continue
             design = row(designs, rows[0])
             integral = self.integral(design, model, free)
@@ -141,7 +177,7 @@ class CommonSample:
             near = {name: self.near[name] for name in free}
             # Each model has its own lives, so only a smaller error keeps the whole smooth.
             finer = dataclasses.replace(question, cov=question.cov / (2 if key else 1))
-            means = _integrated.fitted(finer, model, near)
+            means = _integrated.fitted(finer, model, near, self.most_work[0])
             self._integrals[key] = means.integral
             if not key and count(near) == 1:
                 self._known[tuple(row(near, 0).values())] = _integrated.summary(
@@ -149,6 +185,10 @@ class CommonSample:
                 )
         return self._integrals[key]
 
-    def _enough_chunks(self) -> int:
-        model = self.analysis.space.model_at(row(self.near, 0))
-        return _simulated.settled(self.analysis.question, model, self.share)[1]
+    def _enough_chunks(self) -> float:
+        question, design = self.analysis.question, row(self.near, 0)
+        model = self.analysis.space.model_at(design)
+        most = _simulated.chunks_within(question, model, self.most_work[1])
+        found, chunks = _simulated.settled(question, model, self.share, most)
+        self._known[tuple(design.values())] = found
+        return chunks

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy import ndimage
 from scipy.optimize import NonlinearConstraint, minimize
 
 from bwprob.core import FloatArray, IntArray
-from bwprob.design._pricing import Prices, Pricing, Reader
+from bwprob.design._pricing import Prices, Pricing
 from bwprob.design._space import columns
 from bwprob.lifetime import Design, Designs, count, row, take
 from bwprob.methods import SETTINGS, TINY
@@ -36,6 +36,11 @@ class Choices:
         spread = {name: np.linspace(*ends, steps) for name, ends in self.ranges.items()}
         return {name: {**spread, **self.classes}[name] for name in self.names}
 
+    def axes_ends(self, design: Design) -> dict[str, FloatArray]:
+        """The design with each variable in turn at either of its ends."""
+        axes = self.axes(2)
+        return columns([{**design, name: v[end]} for name, v in axes.items() for end in (0, -1)])
+
     def size(self, steps: int) -> int:
         return math.prod(map(len, self.axes(steps).values()))
 
@@ -45,8 +50,7 @@ class PricedDesigns:
     """Every design priced so far, all on the same lives."""
 
     pricing: Pricing
-    readers: Sequence[Reader]
-    limit: float
+    price: Callable[[Designs], Prices]
     seen: dict[Key, tuple[Prices, int]] = field(default_factory=dict)
 
     def key(self, design: Design) -> Key:
@@ -55,7 +59,7 @@ class PricedDesigns:
     def add(self, designs: Designs) -> None:
         keys = [self.key(row(designs, i)) for i in range(count(designs))]
         if new := {key: i for i, key in enumerate(keys) if key not in self.seen}:
-            prices = self.pricing.read(take(designs, list(new.values())), self.readers)
+            prices = self.price(take(designs, list(new.values())))
             self.seen |= {key: (prices, i) for i, key in enumerate(new)}
 
     def at(self, design: Design) -> tuple[Prices, int]:
@@ -66,20 +70,20 @@ class PricedDesigns:
         prices, i = self.at(design)
         return float(prices.total[i])
 
-    def pf(self, design: Design) -> float:
+    def excess(self, design: Design) -> float:
         prices, i = self.at(design)
-        return float(prices.limited.worst[i])
+        return float(prices.excess[i])
 
     def merit(self, design: Design) -> tuple[float, float]:
         """Lower is better: first the limit, then the cost."""
-        return max(self.pf(design) - self.limit, 0.0), self.total(design)
+        return max(self.excess(design) - 1, 0.0), self.total(design)
 
     def best(self) -> dict[str, float]:
         names = self.pricing.space.names
         return min((dict(zip(names, key, strict=True)) for key in list(self.seen)), key=self.merit)
 
 
-def starts(choices: Choices, steps: int, prices: Prices, limit: float) -> list[dict[str, float]]:
+def starts(choices: Choices, steps: int, prices: Prices) -> list[dict[str, float]]:
     """The local minima of the coarse grid that may be the least, the likeliest first.
 
     Risk and probability fall about exponentially, so their logarithms are read between the points.
@@ -103,16 +107,16 @@ def starts(choices: Choices, steps: int, prices: Prices, limit: float) -> list[d
     def log(values: FloatArray) -> FloatArray:
         return np.log(np.maximum(values, max(SETTINGS.remote_probability * values.max(), TINY)))
 
-    pf = np.exp(finer(log(prices.limited.worst)))
+    excess = np.exp(finer(log(prices.excess)))
     total = finer(prices.construction + prices.repair) + np.exp(finer(log(prices.risk)))
     picks: list[int] = []
     # The first look is rough, so a class close to the limit may lie on either side of it.
     for margin in (
         (1.0,)
-        if choices.ranges or limit >= 1
+        if choices.ranges or not prices.limits.kinds
         else (SETTINGS.rough_factor, 1 / SETTINGS.rough_factor)
     ):
-        merit = np.where(pf <= limit * margin, total, np.inf)
+        merit = np.where(excess <= margin, total, np.inf)
         lowest = ndimage.minimum_filter(merit, [1 + 2 * flag for flag in ranged], mode="nearest")
         close = merit <= merit.min() + SETTINGS.rival_share * abs(merit.min())
         found = np.flatnonzero((merit == lowest) & close & np.isfinite(merit))
@@ -121,8 +125,8 @@ def starts(choices: Choices, steps: int, prices: Prices, limit: float) -> list[d
         ]
     axes = choices.axes(fine)
     kept: list[IntArray] = []
-    for index in picks or [int(pf.argmin())]:
-        place = np.array(np.unravel_index(index, pf.shape))
+    for index in picks or [int(excess.argmin())]:
+        place = np.array(np.unravel_index(index, excess.shape))
         reach = np.where(ranged, 2 * times, 0)
         if all((np.abs(place - other) > reach).any() for other in kept):
             kept.append(place)
@@ -146,7 +150,7 @@ def polish(
 
     here = (np.array([start[name] for name in names]) - low) / (high - low)
     if len(names) > 1:  # a model of the cost can follow a valley, or the limit, between the axes
-        tried, radius = [here], effort.radius
+        tried, radius, limited = [here], effort.radius, priced.pricing.limits.kinds
         scale = abs(priced.total(design(here))) or 1.0
 
         def cost(u: FloatArray) -> float:
@@ -155,7 +159,7 @@ def polish(
 
         def excess(u: FloatArray) -> FloatArray:
             return (
-                np.log([max(priced.pf(design(u)) / priced.limit, SETTINGS.remote_probability)])
+                np.log([max(priced.excess(design(u)), SETTINGS.remote_probability)])
                 + SETTINGS.root_error
             )
 
@@ -165,7 +169,7 @@ def polish(
             here,
             method="COBYQA",
             bounds=[(0, 1)] * len(names),
-            constraints=[NonlinearConstraint(excess, -np.inf, 0)] if priced.limit < 1 else [],
+            constraints=[NonlinearConstraint(excess, -np.inf, 0)] if limited else [],
             options=options | {"maxfev": effort.steps * len(names)},  # type: ignore[call-overload]
         )
         here = min([*tried, np.clip(ending.x, 0, 1)], key=lambda u: priced.merit(design(u)))

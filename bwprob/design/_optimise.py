@@ -1,17 +1,31 @@
-"""The design of least cost, under a limit on the probability of failure in the worst year."""
+"""The design of least cost, under limits on the probability of failure in a year and in a life."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bwprob.core import SEED, Notice, StudyError, checked_cov, checked_seed, one_per_topic, quoted
+from bwprob.core import (
+    SEED,
+    FloatArray,
+    Notice,
+    StudyError,
+    checked_cov,
+    checked_seed,
+    one_per_topic,
+    quoted,
+)
+from bwprob.design._integrated import loads
 from bwprob.design._level_three import CommonSample
 from bwprob.design._minimum import Choices, PricedDesigns, polish, starts
 from bwprob.design._optimum import Optimum
-from bwprob.design._pricing import Pricing
+from bwprob.design._pricing import Limits, Prices, Pricing, binding, slack_of
+from bwprob.design._sequential import descend, first_design, local_prices, settle, through
+from bwprob.design._simulated import chunks_within
 from bwprob.design._space import (
     Rebuild,
     Space,
@@ -24,13 +38,14 @@ from bwprob.design._space import (
     spelt,
     whole_between,
 )
-from bwprob.lifetime import Design, row
-from bwprob.methods import SETTINGS, TINY
+from bwprob.lifetime import Design, Designs, row
+from bwprob.methods import SETTINGS
 from bwprob.model import Model, Target
 from bwprob.reliability import percent
 
 _MOST_COARSE = 100_000
-_COLUMNS = "construction_cost risk_cost repair_cost total_cost error pf feasible".split()  # noqa: SIM905
+_COSTS = ("construction_cost", "risk_cost", "repair_cost", "total_cost", "error")
+_COLUMNS = (*_COSTS, "pf", "pf_lifetime", "feasible")
 
 
 def optimise(
@@ -38,6 +53,7 @@ def optimise(
     rebuild: Rebuild,
     bounds: object,
     *,
+    pf_max: object = None,
     annual_pf_max: object = None,
     name: object = None,
     cov: float = 0.01,
@@ -50,9 +66,12 @@ def optimise(
             f"{{'crest': (5, 9), 'Dn50': [1.2, 1.4, 1.7]}}; not {bounds!r:.60}."
         )
     space, target = Space.of(model, rebuild, bounds), model.target(name)
-    limit = 1.0 if annual_pf_max is None else checked_probability(annual_pf_max, "annual_pf_max")
+    limits = Limits(
+        None if annual_pf_max is None else checked_probability(annual_pf_max, "annual_pf_max"),
+        None if pf_max is None else checked_probability(pf_max, "pf_max"),
+    )
     choices, texts = _choices(space, bounds)
-    pricing = Pricing.of(space, target, checked_cov(cov), checked_seed(seed), method)
+    pricing = Pricing.of(space, target, checked_cov(cov), checked_seed(seed), method, limits)
     targets = [analysis.question.target for analysis in pricing.analyses]
     spans = ["design_life"] * ("design_life" in model.names)
     if idle := space.idle([*targets, *model.states], *pricing.costs._names, *spans):
@@ -60,25 +79,56 @@ def optimise(
             f"Neither the costs nor the failures of {model.title} depend on {quoted(idle)}, so "
             "no value is better than another. Leave it out of the bounds."
         )
-    priced, samples, best, cuts = _search(pricing, choices, limit)
-    prices, i = priced.at(best)
-    found = prices.limited
-    if found.worst[i] > limit:
-        raise StudyError(
-            f"No design within the bounds keeps the yearly probability of "
-            f"{model.name_of(target)!r} at or below {limit:g}: the best reached is "
-            f"{found.worst[i]:.3g}, at {spelt(best)}. Widen the bounds, or vary another constant."
-        )
-    table = _table(priced, cuts)
-    on_bounds, on_constraint = _on_bounds(choices, best), _on_constraint(priced, best)
-    chosen = space.model_at(best)
-    texts += _notes(priced, choices, best, on_bounds, on_constraint=on_constraint)
-    warnings = [Notice(text, "input") for text in texts]
-    warnings += [Notice(text, "accuracy") for text in _ties(priced, choices, best)]
-    warnings += _doubts(priced, best, chosen, target)
-    warnings += [Notice(text, "assumption") for text in pricing.warnings(chosen)]
+    if _suits_a_grid(pricing, choices):
+        found = _on_a_grid(pricing, choices)
+    else:
+        guide = Pricing.of(space, target, checked_cov(cov), checked_seed(seed), "auto", limits)
+        found = _by_approximation(pricing, guide, choices)
+    _require_feasible(found.priced, found.best)
+    texts += _bound_notes(choices, found.best)
+    warnings = [*(Notice(text, "input") for text in texts), *found.warnings]
+    return _result(found._replace(warnings=warnings), choices)
+
+
+def as_it_is(pricing: Pricing) -> tuple[Prices, list[Notice]]:
+    """The costs of a study with no design variable, and what is doubtful in them."""
+    samples = pricing.final({}, local_prices(pricing, {})({}))
+    priced = PricedDesigns(pricing, partial(pricing.read, readers=samples))
+    return priced.at({})[0], _warnings(priced, samples, {})
+
+
+def _warnings(priced: PricedDesigns, samples: list[CommonSample], design: Design) -> list[Notice]:
+    pricing = priced.pricing
+    model, target = pricing.space.model_at(design), pricing.analyses[0].question.target
+    warnings = _doubts(priced, design, model, target)
+    warnings += [Notice(text, "assumption") for text in pricing.warnings(model)]
     for analysis, sample in zip(pricing.analyses, samples, strict=True):
-        warnings += [*analysis.checks(best, sample), *analysis.model_warnings(best)]
+        warnings += [*analysis.checks(design, sample), *analysis.model_warnings(design)]
+    return warnings
+
+
+class _Found(NamedTuple):
+    priced: PricedDesigns
+    samples: list[CommonSample]  # on which the best design was priced
+    best: dict[str, float]
+    cuts: list[Design]
+    warnings: list[Notice]
+
+
+def _result(found: _Found, choices: Choices) -> Optimum:
+    priced, samples, best, cuts, warnings = found
+    pricing, (prices, i) = priced.pricing, priced.at(best)
+    model, chosen, limits = pricing.space.model, pricing.space.model_at(best), pricing.limits
+    target, on_constraint = pricing.analyses[0].question.target, _on_constraint(priced, best)
+    if on_constraint and limits.annual and prices.ratios["annual"][i] == prices.excess[i]:
+        text = (
+            f"The constraint sets the optimum: cheaper designs exist, but their yearly probability "
+            f"is above annual_pf_max = {limits.annual:g}."
+        )
+        warnings.append(Notice(text, "input"))
+    warnings += [Notice(text, "accuracy") for text in _ties(priced, choices, best)]
+    warnings += _warnings(priced, samples, best)
+    asked = pricing.analyses[0].question
     return Optimum(
         name=model.name_of(target),
         design=best,
@@ -87,19 +137,70 @@ def optimise(
         risk_cost=float(prices.risk[i]),
         repair_cost=float(prices.repair[i]),
         error=float(prices.error[i]),
-        pf=float(found.worst[i]),
-        pf_cov=float(found.worst_cov[i]),
-        worst_year=int(found.worst_year[i]),
-        pf_lifetime=float(found.pf[i]),
+        pf=float(prices.limited.worst[i]),
+        pf_cov=float(prices.limited.worst_cov[i]),
+        worst_year=int(prices.limited.worst_year[i]),
+        pf_lifetime=float(prices.life.pf[i]),
+        pf_lifetime_cov=float(prices.life.pf_cov[i]),
         years=pricing.years(chosen),
-        annual_pf_max=None if annual_pf_max is None else limit,
-        on_bounds=on_bounds,
+        pf_max=limits.life,
+        annual_pf_max=limits.annual,
+        on_bounds=_on_bounds(choices, best),
         on_constraint=on_constraint,
-        table=table,
+        table=_table(priced, cuts),
         warnings=tuple(one_per_topic(warnings)),
         _units={key: model.units.get(key) for key in best},
         _currency=model.units.get(str(pricing.costs.construction)),
         _classes=tuple(choices.classes),
+        _prices=partial(
+            _prices_near,
+            pricing.space.rebuild,
+            best,
+            target,
+            asked.seed,
+            limits,
+            prices.sizes[:, i],
+        ),
+    )
+
+
+def _prices_near(
+    rebuild: Rebuild,
+    best: Design,
+    target: Target,
+    seed: int,
+    limits: Limits,
+    sizes: FloatArray,
+    designs: Designs,
+) -> tuple[FloatArray, FloatArray]:
+    """The total cost of more designs, and their ratio to the limits, on a small sample."""
+    space = Space.of(rebuild(best), rebuild, best)
+    pricing = Pricing.of(space, target, SETTINGS.local_cov, seed, "auto", limits)
+    prices = through(local_prices(pricing, columns([best])), best, sizes)(designs)
+    return prices.total, prices.excess
+
+
+def _require_feasible(priced: PricedDesigns, best: Design) -> None:
+    prices, i = priced.at(best)
+    if prices.excess[i] <= 1:
+        return
+    pricing, limits = priced.pricing, priced.pricing.limits
+    model = pricing.space.model_at(best)
+    life = pricing.analyses[pricing.life].question
+    name, advice = model.name_of(life.target), ""
+    if limits.annual and prices.ratios["annual"][i] == prices.excess[i]:
+        kind, what, reached = "annual", f"yearly probability of {name!r}", prices.limited.worst[i]
+    else:
+        kind, reached = "life", prices.life.pf[i]
+        what = f"probability of {name!r} in {len(life.calendar(model))} years"
+    if (modes := pricing.with_branches()).branches:
+        each = local_prices(modes, columns([best]))(columns([best])).each
+        worst = max(modes.branches, key=lambda k: limits.ratio(kind, each[k])[0])
+        advice = f" There {model.name_of(modes.analyses[worst].question.target)!r} governs."
+    raise StudyError(
+        f"No design within the bounds keeps the {what} at or below {getattr(limits, kind):g}: the "
+        f"best reached is {reached:.3g}, at {spelt(best)}.{advice} Widen the bounds, or vary "
+        "another constant."
     )
 
 
@@ -128,24 +229,71 @@ def _choices(space: Space, bounds: Mapping[str, object]) -> tuple[Choices, list[
     return Choices(ranges, classes, space.names), warnings
 
 
-def _search(
-    pricing: Pricing, choices: Choices, limit: float
-) -> tuple[PricedDesigns, list[CommonSample], dict[str, float], list[Design]]:
+def _suits_a_grid(pricing: Pricing, choices: Choices) -> bool:
+    """Whether designs are so few, and so cheap to price, that a grid can cover the bounds."""
+    model, (ranges, most_loads, designs) = pricing.space.model, SETTINGS.gridded
+    if not choices.ranges:
+        require_room(choices.size(2), _MOST_COARSE)
+    size = choices.size(choices.steps(noisy=pricing.simulates))
+    for analysis in pricing.analyses:
+        question = analysis.question
+        if analysis.simulates():
+            # As many events as a search by approximation meets in its small samples.
+            room = SETTINGS.local_work[1] * SETTINGS.approximations[1]
+            if chunks_within(question, model, room) < 1:
+                return False
+        elif loads(model, question.target) > most_loads:
+            return False
+    return len(choices.ranges) <= ranges and (size <= designs or len(choices.names) <= ranges)
+
+
+def _by_approximation(pricing: Pricing, guide: Pricing, choices: Choices) -> _Found:
+    """``guide`` takes the kernel wherever it applies, and only shows the way."""
+    start = first_design(guide, choices)
+    for _ in range(SETTINGS.search_rounds - 1):
+        descents = descend(guide, choices, start)
+        exact, samples = settle(pricing, descents)
+        best = exact.best()
+        _require_feasible(exact, best)
+        prices, i = exact.at(best)
+        price = through(local_prices(guide, columns([best])), best, prices.sizes[:, i])
+        priced = PricedDesigns(pricing, price, dict(exact.seen))
+        cuts = _cuts(priced, choices, best, noisy=True)
+        for name, (low, high) in choices.ranges.items():  # these show whether a limit binds
+            beside = best[name] + SETTINGS.polish[1].radius * (high - low) * np.array([-1, 1])
+            cuts += [{**best, name: float(value)} for value in np.clip(beside, low, high)]
+        priced.add(columns(cuts))
+        # The cuts span the bounds, so they may show a lower valley than the descent has found.
+        start, noise = priced.best(), SETTINGS.disagreement * prices.error[i]
+        gain = priced.total(best) - priced.total(start)
+        if gain <= max(noise, SETTINGS.rival_gain * abs(priced.total(best))):
+            gain = 0
+            break
+    warnings = []
+    if gain or not descents[0].settled:
+        text = (
+            "The search reached its limit on work before it had settled, so a cheaper design may "
+            "exist. Narrow the bounds round this design, and optimise again."
+        )
+        warnings.append(Notice(text, "accuracy"))
+    return _Found(priced, samples, best, cuts, warnings)
+
+
+def _on_a_grid(pricing: Pricing, choices: Choices) -> _Found:
     noisy = pricing.simulates
     steps = choices.steps(noisy=noisy)
     require_room(choices.size(steps), _MOST_COARSE)
     grid = product(choices.axes(steps))
     pricing.space.check(grid)
-    rough = PricedDesigns(pricing, [analysis.rough for analysis in pricing.analyses], limit)
-    near = starts(choices, steps, pricing.rough(grid), limit)
+    rough = PricedDesigns(pricing, pricing.rough)
+    near = starts(choices, steps, pricing.rough(grid))
     near = near[: SETTINGS.search_rounds if noisy and choices.ranges else None]
     goal = pricing.analyses[0].question.cov
     for _ in range(SETTINGS.search_rounds):
         prices, i = rough.at(near[0])
-        running = max(prices.risk[i] + prices.repair[i], TINY)
-        slack = float(np.clip(abs(prices.total[i]) / running / 2, 1, SETTINGS.mode_error))
-        readers = pricing.common(columns(near), slack=slack, binding=rough.pf(near[0]) > limit / 2)
-        priced = PricedDesigns(pricing, readers, limit)
+        slack = slack_of(prices.total[i], prices.risk[i] + prices.repair[i])
+        readers = pricing.common(columns(near), slack=slack, binding=binding(prices, i))
+        priced = PricedDesigns(pricing, partial(pricing.read, readers=readers))
         priced.add(columns(near))
         noisy = pricing.simulates or any(sample.costly and not sample.smooth for sample in readers)
         for start in near:
@@ -161,7 +309,7 @@ def _search(
         near = [best]
     if best != polished:
         cuts = _cuts(priced, choices, best, noisy=noisy)
-    return priced, readers, priced.best(), [*cuts, priced.best()]
+    return _Found(priced, readers, priced.best(), [*cuts, priced.best()], [])
 
 
 def _cuts(priced: PricedDesigns, choices: Choices, best: Design, *, noisy: bool) -> list[Design]:
@@ -195,8 +343,8 @@ def _table(priced: PricedDesigns, designs: list[Design]) -> pd.DataFrame:
     for key in sorted(set(map(priced.key, designs))):
         prices, i = priced.seen[key]
         costs = prices.construction, prices.risk, prices.repair, prices.total, prices.error
-        pf = prices.limited.worst[i]
-        rows.append((*key, *(cost[i] for cost in costs), pf, pf <= priced.limit))
+        chances = prices.limited.worst[i], prices.life.pf[i]
+        rows.append((*key, *(cost[i] for cost in costs), *chances, prices.excess[i] <= 1))
     table = pd.DataFrame(rows, columns=[*priced.pricing.space.names, *_COLUMNS])
     return table if priced.pricing.space.model.repairs else table.drop(columns="repair_cost")
 
@@ -217,31 +365,18 @@ def _on_constraint(priced: PricedDesigns, best: Design) -> bool:
     """Whether the limit, and nothing else, rules out a cheaper design."""
     total = priced.total(best)
     return any(
-        prices.total[i] < total and prices.limited.worst[i] > priced.limit
-        for prices, i in priced.seen.values()
+        prices.total[i] < total and prices.excess[i] > 1 for prices, i in priced.seen.values()
     )
 
 
-def _notes(
-    priced: PricedDesigns,
-    choices: Choices,
-    best: Design,
-    on_bounds: tuple[str, ...],
-    *,
-    on_constraint: bool,
-) -> list[str]:
+def _bound_notes(choices: Choices, best: Design) -> list[str]:
     texts = []
-    for name in on_bounds:
+    for name in _on_bounds(choices, best):
         values = choices.axes(2)[name]
         side = "lower" if best[name] < (values[0] + values[-1]) / 2 else "upper"
         texts.append(
             f"The optimum lies on the {side} bound of {name}, {best[name]:.5g}, so a cheaper "
             "design may lie beyond it. Widen the bounds if that can be built."
-        )
-    if on_constraint:
-        texts.append(
-            f"The constraint sets the optimum: cheaper designs exist, but their yearly probability "
-            f"is above annual_pf_max = {priced.limit:g}."
         )
     return texts
 
@@ -264,7 +399,7 @@ def _ties(priced: PricedDesigns, choices: Choices, best: Design) -> list[str]:
 
 def _doubts(priced: PricedDesigns, best: Design, model: Model, target: Target) -> list[Notice]:
     prices, i = priced.at(best)
-    found, pricing = prices.limited, priced.pricing
+    found, pricing, limits = prices.limited, priced.pricing, priced.pricing.limits
     goal, name, years = (
         pricing.analyses[0].question.cov,
         model.name_of(target),
@@ -279,10 +414,11 @@ def _doubts(priced: PricedDesigns, best: Design, model: Model, target: Target) -
             f"not the {percent(goal)} asked for, so the cheapest design is uncertain too: the "
             f"limit on work was reached. {remedy}"
         )
-    if found.pf[i] == 0:
+    if found.pf[i] == 0 and best:
         advice = "" if texts else " Check the sign of Z (failure is Z <= 0) and the units."
-        if found.floor[i] > priced.limit:
-            advice = f" That does not show that it keeps annual_pf_max. {remedy}"
+        for word, limit in ("annual_pf_max", limits.annual), ("pf_max", limits.life):
+            if limit and found.floor[i] > limit:
+                advice = f" That does not show that it keeps {word}. {remedy}"
         texts.append(
             f"No failure of {name!r} was found at the optimum, so its probability is "
             f"{found.unseen(i)}.{advice}"
@@ -291,17 +427,24 @@ def _doubts(priced: PricedDesigns, best: Design, model: Model, target: Target) -
     if (
         found.pf[i]
         and error > SETTINGS.mode_error * goal
-        and found.worst[i] * (1 + 2 * error) > priced.limit
+        and found.worst[i] * (1 + 2 * error) > (limits.annual or 1)
     ):
         texts.append(
             f"The probability in the worst year is known to {error:.0%} only, which is more than "
             f"its margin to annual_pf_max. {remedy}"
         )
+    pf, error = prices.life.pf[i], float(prices.life.pf_cov[i])
+    if pf and error > SETTINGS.year_error * goal and pf * (1 + 2 * error) > (limits.life or np.inf):
+        texts.append(
+            f"The probability over the life is known to {percent(error)} only, which is more than "
+            f"its margin to pf_max. {remedy}"
+        )
     notices, pf_max = [Notice(text, "accuracy") for text in texts], model.folded.get("pf_max")
-    if pf_max and years == model.folded.get("design_life") and found.pf[i] > pf_max:
+    whole = best and not limits.life and years == model.folded.get("design_life")
+    if pf_max and whole and pf > pf_max:
         text = (
-            f"The cheapest design fails in {years} years with a probability of {found.pf[i]:.3g}, "
-            f"above pf_max = {float(pf_max):g}. Set annual_pf_max, or size it with solve()."
+            f"The cheapest design fails in {years} years with a probability of {pf:.3g}, above "
+            f"pf_max = {float(pf_max):g}. To make that limit bind, pass pf_max={float(pf_max):g}."
         )
         notices.append(Notice(text, "input"))
     return notices

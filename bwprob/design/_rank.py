@@ -1,19 +1,39 @@
-"""Several optimised options in one table."""
+"""Several options, optimised or fixed, in one table."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 import pandas as pd
 
-from bwprob.core import COLOURS, Notice, Result, StudyError, announce, axes, plain, quoted, to_error
+from bwprob.core import (
+    COLOURS,
+    SEED,
+    Notice,
+    Result,
+    Runner,
+    RunOptions,
+    StudyError,
+    announce,
+    axes,
+    checked_cov,
+    checked_seed,
+    plain,
+    quoted,
+    running,
+    to_error,
+)
 from bwprob.design._optimum import COSTS, Optimum, money
+from bwprob.design._pricing import Limits
+from bwprob.design._stages import Fixed, Option, checked_stages, in_stages
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_NUMBERS = (*COSTS, "error", "pf", "pf_lifetime")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -54,13 +74,27 @@ class Ranking(Result):
         )
 
 
-def rank(options: Mapping[str, Optimum]) -> Ranking:
-    """Optimised options in the order of their total cost.
+def rank(
+    options: Mapping[str, Optimum | Fixed | Mapping[int, Fixed]],
+    *,
+    cov: float = 0.01,
+    seed: int | None = SEED,
+    **run: Unpack[RunOptions],
+) -> Ranking:
+    """Options in the order of their total cost.
 
     Parameters
     ----------
     options : dict
-        The result of ``optimise`` for each option, by its name.
+        Each option by its name: a result of ``optimise``, or a study that has ``Costs``, which is
+        priced as it is. For an upgrade in a later year, give the study from each year on, as in
+        ``{0: old, 10: upgraded}``. Each of those pays its construction cost in its year.
+    cov : float, default 0.01
+        The relative standard error of the total cost of a study.
+    seed : int, default 0
+        The same seed gives the same digits.
+    **run
+        ``progress``, ``workers`` and ``executor``, none of which changes a digit.
 
     Returns
     -------
@@ -77,23 +111,51 @@ def rank(options: Mapping[str, Optimum]) -> Ranking:
     ...     @bw.limit_state
     ...     def flood(self, x):
     ...         return x.height - x.level
-    >>> bw.rank({f"{h} m": Dike().optimise({"height": h}) for h in (3, 4)}).best
+    >>> low, high = Dike(), Dike(height=4.0)
+    >>> bw.rank({"3 m": low, "4 m": high, "4 m later": {0: low, 10: high}}).best
     '4 m'
     """
     if not isinstance(options, Mapping) or not options:
         raise StudyError(
-            "rank takes a dict of names and optima, as in {'berm': berm.optimise(...)}."
+            "rank takes a dict of names and options, as in {'berm': berm.optimise(...)}."
         )
-    for name, option in options.items():
-        if not isinstance(option, Optimum):
-            raise StudyError(f"{name!r} must be a result of optimise(), not {option!r:.60}.")
-    currencies = {option._currency for option in options.values()} - {None}
+    cov, seed, found = checked_cov(cov), checked_seed(seed), {}
+    with running(run) as runner:
+        for name, option in options.items():
+            try:
+                found[str(name)] = _option(option, cov, seed, runner)
+            except StudyError as error:
+                raise StudyError(f"Option {name!r}: {error}") from None
+    return _ranking(found)
+
+
+def _option(given: object, cov: float, seed: int, runner: Runner) -> Option:
+    if isinstance(given, Optimum):
+        return Option(
+            given._spelt(),
+            given.years,
+            given._currency,
+            **{key: getattr(given, key) for key in _NUMBERS},
+            limits=Limits(given.annual_pf_max, given.pf_max),
+            warnings=list(given.warnings),
+        )
+    if not isinstance(given, Fixed | Mapping):
+        raise StudyError(
+            "It must be a result of optimise(), a study with Costs, or studies by the year in "
+            f"which they are built, as in {{0: old, 10: upgraded}}; not {given!r:.60}."
+        )
+    stages = checked_stages(given if isinstance(given, Mapping) else {0: given})
+    return in_stages({year: model.on(runner) for year, model in stages.items()}, cov, seed)
+
+
+def _ranking(options: Mapping[str, Option]) -> Ranking:
+    currencies = {option.currency for option in options.values()} - {None}
     if len(currencies) > 1:
         units = quoted(sorted(map(str, currencies)))
         raise StudyError(f"The options are priced in {units}. Convert them to one unit.")
-    numbers = ["total_cost", *COSTS, "error", "pf"]
+    numbers = ["total_cost", *_NUMBERS]
     rows = {
-        str(name): {"design": option._spelt(), **{key: getattr(option, key) for key in numbers}}
+        name: {"design": option.design, **{key: getattr(option, key) for key in numbers}}
         for name, option in options.items()
     }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("option")
@@ -102,12 +164,16 @@ def rank(options: Mapping[str, Optimum]) -> Ranking:
     if not table["repair_cost"].any():
         table = table.drop(columns="repair_cost")
     warnings = _doubts(table, options)
-    announce(warnings)  # those of the options were issued when they were optimised
+    own = list(warnings)
     shared: dict[Notice, list[str]] = {}
     for name, option in options.items():
         for text in option.warnings:
             shared.setdefault(text, []).append(str(name))
     warnings += [Notice(f"{', '.join(names)}: {text}", text.kind) for text, names in shared.items()]
+    # Those of an optimum were issued when it was found.
+    fixed = {text for option in options.values() if not option.limits for text in option.warnings}
+    own += [told for told, text in zip(warnings[len(own) :], shared, strict=True) if text in fixed]
+    announce(own, stacklevel=4)
     return Ranking(
         best=str(table.index[0]),
         table=table,
@@ -116,19 +182,40 @@ def rank(options: Mapping[str, Optimum]) -> Ranking:
     )
 
 
-def _doubts(table: pd.DataFrame, options: Mapping[str, Optimum]) -> list[Notice]:
-    texts = []
-    for field in ("years", "annual_pf_max"):
-        if len(values := dict.fromkeys(getattr(option, field) for option in options.values())) > 1:
+def _doubts(table: pd.DataFrame, options: Mapping[str, Option]) -> list[Notice]:
+    texts, limits = [], [option.limits for option in options.values() if option.limits]
+    terms = {
+        "years": [option.years for option in options.values()],
+        "annual_pf_max": [each.annual for each in limits],
+        "pf_max": [each.life for each in limits],
+    }
+    for field, given in terms.items():
+        if len(values := dict.fromkeys(given)) > 1:
             text = (
                 f"The options differ in {field} ({', '.join(map(str, values))}), so they are not "
                 "ranked on equal terms."
             )
             texts.append(Notice(text, "input"))
+    for field, column in ("annual_pf_max", "pf"), ("pf_max", "pf_lifetime"):
+        most = min(filter(None, terms[field]), default=1.0)
+        if over := [k for k, v in options.items() if not v.limits and getattr(v, column) > most]:
+            text = (
+                f"The optimised options keep {field} = {most:g}, and the fixed ones "
+                f"{quoted(over)} do not, so they are not ranked on equal terms."
+            )
+            texts.append(Notice(text, "input"))
+    for name, option in options.items():
+        if option.pf_max and option.pf_lifetime > option.pf_max and name == table.index[0]:
+            text = (
+                f"The cheapest option, {name!r}, fails in {option.years} years with a probability "
+                f"of {option.pf_lifetime:.3g}, above its pf_max = {option.pf_max:g}. Choose among "
+                "those whose pf_lifetime is low enough."
+            )
+            texts.append(Notice(text, "input"))
     if len(table) > 1 and table["extra"].iloc[1] < 2 * np.linalg.norm(table["error"].iloc[:2]):
         text = (
             f"The costs of {quoted(table.index[:2])} differ by less than their errors allow to "
-            "tell. Optimise them again with a smaller cov."
+            "tell. Price them again with a smaller cov."
         )
         texts.append(Notice(text, "accuracy"))
     return texts

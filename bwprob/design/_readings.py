@@ -10,7 +10,7 @@ import numpy as np
 
 from bwprob.core import BoolArray, FloatArray, IntArray
 from bwprob.distributions import Parameter, names_in
-from bwprob.lifetime import life_inputs, make_plan, rates_of
+from bwprob.lifetime import Designs, discounts, life_inputs, make_plan, rates_of
 from bwprob.model import Model, Target
 
 
@@ -27,16 +27,29 @@ class Question:
     upkeep: bool = False  # whether repairs are paid too, until a failure of the target ends all
     method: str = "auto"  # as in lifetime()
     single: bool = False  # whether one event is meant, and not a year of them
+    unpaid: int = 0  # the first years, whose losses belong to an earlier stage of the structure
+    goes_on: bool = False  # whether a later stage follows the last year
+
+    def worth(self, model: Model, designs: Designs) -> FloatArray:
+        """The present value of a loss of 1 in each year, as (designs, years)."""
+        years = self.calendar(model)
+        paid = np.arange(len(years)) >= self.unpaid
+        return discounts(model, self.rate or 0.0, designs, years) * paid
 
     def informed(self, model: Model) -> Model:
         """The model without a simulated survival that says nothing about what is priced.
 
         Downtime then stays on the kernel, which counts it on every day.
         """
-        if not self.losses or not any(item.needs_simulation for item in model.evidence):
+        if (
+            self.upkeep
+            or not self.losses
+            or not any(item.needs_simulation for item in model.evidence)
+        ):
             return model
-        rates = rates_of(model, make_plan(model, self.target))
-        own = life_inputs(model, self.target, *rates, *names_in(v for _, v in self.losses))
+        items = [self.target, *(item for item, _ in self.losses)]
+        rates = (rate for item in items for rate in rates_of(model, make_plan(model, item)))
+        own = life_inputs(model, *items, *rates, *names_in(v for _, v in self.losses))
         for item in model.evidence:  # a survival may also rest on a rate or a repair
             then = item.model
             if set(own) & set(life_inputs(then, item.target, *then.rates, *then.upkeep)):
@@ -49,6 +62,7 @@ class Readings:
     """One number for each design. Errors are relative, and infinite where nothing failed."""
 
     pf: FloatArray  # over the life
+    pf_cov: FloatArray
     per_event: FloatArray  # in the first year; NaN if simulated over years
     worst: FloatArray  # in the worst year
     worst_year: FloatArray

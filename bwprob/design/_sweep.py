@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,16 @@ from bwprob.design._space import (
     spelt,
 )
 from bwprob.design._sweep_table import Sweep
-from bwprob.lifetime import Designs, calendar, count, expected, needs_simulation, row, take
+from bwprob.lifetime import (
+    Designs,
+    calendar,
+    count,
+    evidence_warnings,
+    expected,
+    needs_simulation,
+    row,
+    take,
+)
 from bwprob.methods import SETTINGS, TINY, yearly_hazard
 from bwprob.model import Model, Problem, Target, checked_year, whole_years
 from bwprob.reliability import percent
@@ -65,34 +74,37 @@ def sweep(
     if method not in METHODS:
         raise StudyError(f"sweep has no method {method!r}. {suggestion(method, METHODS)}")
     target, year = model.target(name), checked_year(year)
-    span = None if years is None else whole_years(years)
-    question = Question(
-        target, lambda m: calendar(m, span or 1), checked_cov(cov), checked_seed(seed)
+    several = (
+        isinstance(years, Iterable) and not isinstance(years, str) and getattr(years, "ndim", 1)
     )
+    lives = [] if years is None else checked_values("years", years).tolist() if several else [years]
+    spans = [whole_years(life) for life in lives]
+    question = Question(target, lambda m: calendar(m, 1), checked_cov(cov), checked_seed(seed))
     space = Space.of(model, rebuild, grid)
     axes = {key: checked_values(key, values) for key, values in grid.items()}
-    require_room(math.prod(map(len, axes.values())))
+    require_room(math.prod(map(len, axes.values())) * max(len(spans), 1))
     if not model.states_of(target):
         model.require_random(target)
     reason = no_single_event(model, target)
     if method == "form" and (reason or model.evidence):
         reason = reason or f"FORM cannot honour what {model.title} has survived"
         raise StudyError(f"{reason}. Use sweep(..., years=) without method='form', or lifetime().")
-    if reason and span is None:
+    if reason and not spans:
         raise StudyError(f"{reason}. Pass years=, such as 50, for the probability over a life.")
     designs = product(axes)
     space.check(designs)
     analysis = LevelThree(space, question)
     if method == "form":
-        results, warnings = _level_two(analysis, designs, span, year)
+        results, warnings = _level_two(analysis, designs, spans, year)
     else:
-        results, warnings = _level_three(analysis, designs, span, None if reason else year)
-    if idle := space.idle([target], rates=span is not None):
+        results, warnings = _level_three(analysis, designs, spans, None if reason else year)
+    if idle := space.idle([target], rates=bool(spans)):
         lasting = "design_life" in idle or not space.idle([target])
         remedy = "The life is set by years=." if lasting else "Check the name."
         text = f"{model.name_of(target)!r} does not depend on {quoted(idle)}, so the rows repeat."
         warnings.append(Notice(f"{text} {remedy}", "input"))
-    names = {key: f"{key}_design" if key in _RESULTS else key for key in designs}
+    taken = [*_RESULTS, *["years"] * bool(several)]
+    names = {key: f"{key}_design" if key in taken else key for key in designs}
     warnings += [
         Notice(
             f"The constant {key} is in the column {names[key]!r}, because {key!r} is a result.",
@@ -101,12 +113,22 @@ def sweep(
         for key in designs
         if names[key] != key
     ]
+    # Every design has a row for each life, and the life varies fastest.
+    shape = count(designs), max(len(spans), 1)
+    table = {names[key]: np.repeat(values, shape[1]) for key, values in designs.items()}
+    units: dict[str, str | None] = {names[key]: model.units.get(key) for key in designs}
+    if several:
+        table["years"], units["years"] = np.tile(spans, shape[0]), None
+    if model.evidence:  # a changed constant may not mean what it seems to
+        warnings += [
+            text for i in (0, -1) for text in evidence_warnings(space.model_at(row(designs, i)))
+        ]
     return Sweep._of(
-        {names[key]: values for key, values in designs.items()},
-        results,
+        table,
+        {k: np.broadcast_to(v.reshape(shape[0], -1), shape).flatten() for k, v in results.items()},
         name=model.name_of(target),
-        years=span,
-        units={names[key]: model.units.get(key) for key in designs},
+        years=spans[0] if spans and not several else None,
+        units=units,
         warnings=one_per_topic([*warnings, *analysis.model_warnings()]),
     )
 
@@ -124,23 +146,29 @@ def no_single_event(model: Model, target: Target) -> str:
 
 
 def _level_three(
-    analysis: LevelThree, designs: Designs, years: int | None, year: float | None
+    analysis: LevelThree, designs: Designs, spans: list[int], year: float | None
 ) -> tuple[Columns, list[Notice]]:
     size, question, goal = count(designs), analysis.question, analysis.question.cov
     results: Columns = {"beta": np.full(size, np.nan), "pf": np.full(size, np.nan)}
-    found = []
-    if years is not None:
-        steady = year is not None and "year" not in analysis.space.model.upstream(question.target)
-        both = LevelThree(analysis.space, dataclasses.replace(question, events=steady))
-        found.append(both.settled(designs))
+    steady = year is not None and "year" not in analysis.space.model.upstream(question.target)
+    # The longest life comes last, and is the one that is checked.
+    asked = {
+        span: analysis.asking(calendar=partial(calendar, years=span), events=steady and not i)
+        for i, span in enumerate(sorted(set(spans)))
+    }
+    if year is not None and not (spans and steady):  # one year needs lives that lean its way
+        asked = {0: analysis.in_one_event(year), **asked}
+    read = {span: each.settled(designs, 1 / len(asked)) for span, each in asked.items()}
+    found, main = list(read.values()), list(asked.values())[-1]
     if year is not None:
-        if years is None or not steady:  # one year's failures need lives that lean their way
-            found.insert(0, analysis.in_one_event(year).settled(designs))
         results = {"beta": -ndtri(found[0].per_event) + 0.0, "pf": found[0].per_event}
-    if years is not None:
-        results["pf_lifetime"] = found[-1].pf
-    cov = np.max([readings.cov for readings in found], axis=0)
-    converged, warnings = cov <= SETTINGS.missed_goal * goal, []
+    if spans:
+        results["pf_lifetime"] = np.column_stack([read[span].pf for span in spans])
+    covs = np.column_stack([read[span].cov for span in spans or [0]])
+    if year is not None:
+        covs = np.maximum(covs, found[0].cov[:, None])
+    cov = covs.max(axis=1)
+    converged, warnings = covs <= SETTINGS.missed_goal * goal, []
     if (unseen := np.isinf(cov)).any():
         warnings.append(
             f"No failure was found {_where(designs, unseen)}, so a probability of 0 there only "
@@ -152,7 +180,7 @@ def _level_three(
             "Those rows have converged = False and their error in cov; lifetime() works harder on "
             "one."
         )
-    main, notices = analysis if years is not None else analysis.in_one_event(year or 1), []
+    notices = []
     suspect = int(np.argmax(found[-1].undefined / np.maximum(found[-1].pf, TINY)))
     for i in dict.fromkeys(
         [*_telling(-ndtri(found[-1].pf)), *[suspect] * bool(found[-1].undefined[suspect])]
@@ -160,7 +188,7 @@ def _level_three(
         own = main.checks(row(designs, i))
         converged[i] &= not any(notice.kind == "accuracy" for notice in own)
         notices += _at(designs, i, own)
-    results |= {"cov": cov, "converged": converged}
+    results |= {"cov": covs, "converged": converged}
     return results, [*(Notice(text, "accuracy") for text in warnings), *notices]
 
 
@@ -169,17 +197,17 @@ def _at(designs: Designs, index: int, notices: list[Notice]) -> list[Notice]:
 
 
 def _level_two(
-    analysis: LevelThree, designs: Designs, years: int | None, year: float
+    analysis: LevelThree, designs: Designs, spans: list[int], year: float
 ) -> tuple[Columns, list[Notice]]:
     size, target = count(designs), analysis.question.target
-    beta, shortcut = np.zeros((2, size))
+    beta, shortcut = np.zeros(size), np.zeros((size, len(spans)))
     converged, crowded = np.zeros((2, size), dtype=bool)
     warnings, notices = [], []
     for rows, model, free in analysis.space.parts(designs):
         found = indices(model, target, free, year)
         beta[rows], converged[rows], crowded[rows] = found.beta, found.converged, found.crowded
-        if years is not None:
-            shortcut[rows], sound = _independent(model, target, free, years, found)
+        for column, years in enumerate(spans):
+            shortcut[rows, column], sound = _independent(model, target, free, years, found)
             converged[rows] &= sound
         for i in _telling(found.beta) if model.audited else ():
             runs, given = model.varying(list(free)), take(free, i)
@@ -197,7 +225,7 @@ def _level_two(
             "nearest. Leave out method='form' for level III."
         )
     results: Columns = {"beta": beta, "pf": ndtr(-beta)}
-    if years is not None:
+    if spans:
         results["pf_independent"] = shortcut
     if not analysis.space.model.pointwise:
         warnings += _against_level_three(analysis.in_one_event(year), designs, beta)

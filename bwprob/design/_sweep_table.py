@@ -25,7 +25,7 @@ class _About:
 
     def label(self, column: str) -> str:
         name = plain(self.name)
-        life = f"{self.years} year{'s' * (self.years != 1)}"
+        life = f"{self.years} year{'s' * (self.years != 1)}" if self.years else "the life"
         known = {
             "beta": f"Reliability index of {name} in one event",
             "pf": f"Pf of {name} in one event",
@@ -80,7 +80,7 @@ class Sweep(pd.DataFrame):
             frame: Any = pd.DataFrame(self)
             return frame.plot(ax=ax, x=x, y=y, kind=kind or "line", **options)  # type: ignore[no-any-return]
         sizes = {name: self[name].nunique() for name in self._about.units}
-        x = x or max(sizes, key=sizes.__getitem__)
+        x = x or max(sizes, key=lambda name: (sizes[name] > 1, name != "years", sizes[name]))
         y = y or next(name for name in ("pf_lifetime", "pf_independent", "pf") if name in self)
         for name, known in ((x, list(sizes)), (y, list(self.columns))):
             if name not in known:

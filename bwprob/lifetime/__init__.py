@@ -31,6 +31,7 @@ from bwprob.lifetime._periods import (
     return_periods as return_periods,
 )
 from bwprob.lifetime._plan import (
+    alternatives as alternatives,
     calendar as calendar,
     clock_of as clock_of,
     life_inputs as life_inputs,
@@ -41,7 +42,7 @@ from bwprob.lifetime._plan import (
     rates_of as rates_of,
 )
 from bwprob.lifetime._result import Lifetime as Lifetime
-from bwprob.lifetime._survival import observed as observed
+from bwprob.lifetime._survival import observed as observed, renewed as renewed
 from bwprob.lifetime._tally import Simulation as Simulation, Tally as Tally
 from bwprob.lifetime._tuning import (
     Accuracy as Accuracy,

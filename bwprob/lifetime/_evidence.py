@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bwprob.core import FloatArray, IntArray, Notice, StudyError, generator
+from bwprob.core import FloatArray, IntArray, Notice, StudyError, generator, quoted
 from bwprob.lifetime._plan import life_inputs
 from bwprob.methods import SETTINGS, Component, Mixture
 from bwprob.model import Evidence, Model, Pass
@@ -18,7 +18,8 @@ from bwprob.model import Evidence, Model, Pass
 class Posterior:
     """The life variables of a model and of its evidence, as the columns of one set of scores.
 
-    A variable that is declared now as it was then is one and the same, and shares a column.
+    A variable that is declared now as it was then is one and the same, and shares a column, unless
+    it was renewed in between.
     """
 
     evidence: tuple[Evidence, ...]
@@ -34,11 +35,18 @@ class Posterior:
         columns = list(dict.fromkeys([*names, *life_inputs(model, *others)]))
         models = [model, *(item.model for item in model.evidence)]
         past = []
-        for item in model.evidence:
+        for index, item in enumerate(model.evidence):
             keys = {}
+            # What was renewed between this piece of evidence and the time of each model.
+            spans = [model.evidence[index:], *(model.evidence[i:index] for i in range(index + 1))]
+            renewed = [frozenset().union(*(each.renewed for each in span)) for span in spans]
             every = (k for k, v in item.model.variables.items() if v.group is None)
             for name in every if everything else item.names:
-                first = next(i for i, m in enumerate(models) if _same(name, m, item.model))
+                first = next(
+                    i
+                    for i, new in enumerate(renewed)
+                    if name not in new and _same(name, models[i], item.model)
+                )
                 keys[name] = f"{name}@{first}" if first else name
                 columns += [] if keys[name] in columns else [keys[name]]
             past.append({name: columns.index(key) for name, key in keys.items()})
@@ -107,7 +115,7 @@ def _same(name: str, one: Model, other: Model) -> bool:
 
 def inherited_starts(model: Model) -> dict[str, frozenset[str]]:
     """The states that go on from the past, each with what its initial value rests on."""
-    past = model.evidence[-1].model.states if model.evidence else ()
+    past = {k for item in model.evidence[-1:] for k in item.model.states if k not in item.renewed}
     starts = {name: model.methods[name].initial for name in model.states if name in past}
     return {k: model.upstream(v) if isinstance(v, str) else frozenset() for k, v in starts.items()}
 
@@ -115,9 +123,19 @@ def inherited_starts(model: Model) -> dict[str, frozenset[str]]:
 def carried_on(state: str) -> str:
     return (
         f"After survived(), {state!r} goes on from where the past left it, whatever its initial "
-        "value is now. To start from a survey, leave out survived(). For an upgrade, add a "
-        "constant of its own to the limit state."
+        "value is now. Give a survey as survived(observed=), and a part that is built anew as "
+        f"renewed({state!r})."
     )
+
+
+def _rebuilt_under(model: Model, state: str) -> list[str]:
+    """The constants of the structure that drive a state, and were changed after the evidence."""
+    then = model.evidence[-1].model
+    sea = (name for name, variable in model.variables.items() if variable.group)
+    apart = frozenset().union(*map(model.upstream, sea), inherited_starts(model)[state])
+    read = (model.upstream(state) | then.upstream(state)) - apart
+    names = read & (model.constants.keys() | then.constants.keys())
+    return sorted(name for name in names if model.constants.get(name) != then.constants.get(name))
 
 
 def _changed_since(model: Model) -> list[Notice]:
@@ -136,24 +154,36 @@ def _changed_since(model: Model) -> list[Notice]:
         for name in item.names
         if name in model.variables and not _same(name, model, item.model)
         if not any(name in sources for sources in restarted.values())
+        if not any(name in each.renewed for each in model.evidence)
     }
     texts = [f"The new initial value has no effect. {carried_on(state)}" for state in restarted] + [
         f"The distribution of {name} was replaced after survived(), so the survival says nothing "
         "about it. If the new one held all along, override it before calling survived()."
         for name in names
     ]
-    return [Notice(text, "input") for text in texts]
+    inherited = [
+        f"{quoted(changed)} changed after survived(), but {state!r} goes on from where the old "
+        f"structure left it. If that part is built anew, add .renewed({state!r})."
+        for state in inherited_starts(model)
+        if (changed := _rebuilt_under(model, state))
+    ]
+    return [
+        *(Notice(text, "input") for text in texts),
+        *(Notice(text, "assumption") for text in inherited),
+    ]
 
 
 def evidence_warnings(model: Model) -> list[Notice]:
     """What is doubtful in a survival, or in the overrides that followed it."""
     notices = _changed_since(model)
-    if (
-        model.evidence
-        and (chance := model.evidence[-1].probability) < SETTINGS.unlikely_survival[1]
-    ):
+    # A narrow range is never likely, so a survey is judged by how far out it lies.
+    chance, what, before = 1.0, "survival", 1.0
+    for item in model.evidence:
+        chance *= (item.probability if item.tail is None else item.tail) / before
+        what, before = "survey" if item.survey else what, item.probability
+    if chance < SETTINGS.unlikely_survival[1]:
         text = (
-            f"The model gave the observed survival a chance of only {chance:.1g}, so the model and "
+            f"The model gave the observed {what} a chance of only {chance:.1g}, so the model and "
             "the observation may disagree, and the update rests on the tails of the inputs. "
             "Check them."
         )

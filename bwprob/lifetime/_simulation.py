@@ -44,7 +44,7 @@ class Cohort:
     rng: np.random.Generator
     inherited: Mapping[str, FloatArray] = field(default_factory=dict)  # states from the past
     watched: tuple[Target, ...] = ()
-    counting: bool = False  # keep each life's number of failing events in the year
+    counting: bool = False  # keep each life's number of failing events in the year, by part
     listening: bool = False  # keep the first failures, to check the formulas' ranges there
 
     def __post_init__(self) -> None:
@@ -93,7 +93,18 @@ class Cohort:
             values = self.fixed.values.items()
             self.steady = {k: v for k, v in values if "year" not in self.model.upstream(k)}
         self.counts = dict.fromkeys(self.parts, 0)
-        self.struck = np.zeros(self.count * self.counting)
+        self.struck = {part: np.zeros(self.count) for part in self.parts if self.counting}
+
+    def failing_events(self, item: Target) -> FloatArray:
+        """Each life's number of events in this year that fail a series of parts."""
+        return np.sum([self.struck[part] for part in self.plans[item].parts], axis=0)  # type: ignore[no-any-return]
+
+    def price(self, loss: Parameter) -> FloatArray:
+        """Each life's loss at a failure in this year. Any event variable in it is drawn anew."""
+        if isinstance(loss, str) and self.model.groups_of(loss):
+            at = Pass(self.model, self.scores, year=self.year, rng=self.rng, shape=(self.count,))
+            return np.broadcast_to(at.checked(loss), self.count)
+        return self.value(loss)
 
     def value(self, value: Parameter | Any) -> FloatArray:
         return np.broadcast_to(resolve(value, self.fixed.checked), self.count)
@@ -179,8 +190,8 @@ class Cohort:
                 failing = self._checked(at, part.target, rows) <= 0
                 self.hit[part][rows] |= failing
                 self.counts[part] += int(np.count_nonzero(failing))
-                if self.counting and part in self.plans[self.target].parts:
-                    self.struck[rows] += failing
+                if self.counting:
+                    self.struck[part][rows] += failing
         if standing is not None and (new := standing & self.failed()[rows]).any():
             drawn = {k: v for k, v in at.values.items() if k in self.model.variables}
             inputs = {**drawn, **given, "year": self.year}

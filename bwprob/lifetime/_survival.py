@@ -3,30 +3,36 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from bwprob.core import FloatArray, StudyError, generator, is_number, quoted, suggestion
+from bwprob.distributions import names_in
 from bwprob.lifetime._each_life import for_each_life
 from bwprob.lifetime._evidence import Posterior
 from bwprob.lifetime._plan import calendar, clock_of, life_inputs, make_plan
-from bwprob.lifetime._tally import Simulation
+from bwprob.lifetime._tally import Simulation, as_surveyed, lived
 from bwprob.methods import SETTINGS, SLOW_SETTINGS, TINY, Event, design_points
 from bwprob.model import Evidence, Gate, Model, Pass, Target, whole_years
 
+States: TypeAlias = dict[str, FloatArray]
 
-def observed(model: Model, years: object, event: object, name: object) -> tuple[Evidence, ...]:
-    """The model's evidence, with this survival added."""
+
+def observed(
+    model: Model, years: object, event: object, name: object, survey: object = None
+) -> tuple[Evidence, ...]:
+    """The model's evidence, with this survival added, and the survey that followed it."""
     if years is None and event is None:
         raise StudyError("Say what the structure stood: survived(years=20), or event={'Hs': 4.2}.")
-    target = model.target(name)
+    target, ranges = model.target(name), {} if survey is None else _checked_survey(model, survey)
     then = dataclasses.replace(model, evidence=())
     if years is not None:
         span = whole_years(years)
         item = Evidence(then, target, life_inputs(model, target), model.age, span)
-        if not model.states_of(target) and make_plan(model, target).independent:
+        if not (ranges or model.states_of(target)) and make_plan(model, target).independent:
             when, n = calendar(model, span), SETTINGS.posterior_points
             each = for_each_life(then, target, when, "survival", n)
             if each.error <= SETTINGS.worst_life * SETTINGS.each_life_errors["survival"]:
@@ -36,7 +42,108 @@ def observed(model: Model, years: object, event: object, name: object) -> tuple[
         target, group, values = _checked_event(model, target, event)
         names = life_inputs(model, target)
         model = _with(model, Evidence(then, target, names, model.age, event=values, group=group))
-    return model.evidence
+    return (_surveyed(model, ranges) if ranges else model).evidence
+
+
+def renewed(model: Model, names: tuple[object, ...]) -> tuple[Evidence, ...]:
+    """The model's evidence, after which these states and life variables begin anew."""
+    choices = (*model.states, *life_inputs(model, *model.variables))
+    if not names:
+        raise StudyError(f"Say what is built anew. It may be any of {quoted(choices)}.")
+    for name in names:
+        if name not in choices:
+            raise StudyError(
+                f"{name!r} is not a state or a life variable of {model.title}, so it carries "
+                f"nothing over from the past. {suggestion(name, choices)}"
+            )
+    if not model.evidence:
+        raise StudyError(f"{model.title} has no past, so all of it is new. Call survived() first.")
+    *earlier, last = model.evidence
+    # An uncertain initial value belongs to the part that it describes.
+    initial = (model.methods[str(name)].initial for name in names if name in model.states)
+    new = {*map(str, names), *life_inputs(model, *names_in(initial))}
+    return *earlier, dataclasses.replace(last, renewed=last.renewed | new)
+
+
+def _checked_survey(model: Model, survey: object) -> dict[str, tuple[float, float]]:
+    if not model.states:
+        raise StudyError(
+            f"A survey measures a state, and {model.title} has none. Use a mode whose damage adds "
+            "up, such as RockDamage, or declare one with @bw.state."
+        )
+    if not isinstance(survey, Mapping) or not survey:
+        raise StudyError(
+            "observed maps each surveyed state to its range, as in "
+            f"{{{model.states[0]!r}: (3.5, 4.5)}}; not {survey!r:.60}."
+        )
+    ranges = {}
+    for name, given in survey.items():
+        if name not in model.states:
+            raise StudyError(
+                f"{name!r} is not a state of {model.title}. {suggestion(name, model.states)}"
+            )
+        ends = given.tolist() if isinstance(given, np.ndarray) else given
+        pair = isinstance(ends, tuple | list) and len(ends) == 2 and all(map(is_number, ends))
+        if not pair or not ends[0] <= ends[1]:
+            raise StudyError(
+                f"The survey of {name} must be a range (low, high) that allows for the error of "
+                f"the measurement, such as (3.5, 4.5); not {given!r:.60}."
+            )
+        ranges[str(name)] = float(ends[0]), float(ends[1])
+    return ranges
+
+
+def _surveyed(model: Model, ranges: Mapping[str, tuple[float, float]]) -> Model:
+    """The model whose last piece of evidence ends in this survey, weighed."""
+    *earlier, last = model.evidence
+    # The lives that stood, with their states as a survey finds them, whatever those are.
+    item = dataclasses.replace(last, survey=dict.fromkeys(ranges, (-np.inf, np.inf)), standing=None)
+    anyhow = dataclasses.replace(model, evidence=(*earlier, item))
+    item = dataclasses.replace(item, survey=ranges)
+    tried, _, states = _past_lives(anyhow, 0, lambda found: int(as_surveyed(item, found).sum()))
+    probability = float(as_surveyed(item, states).sum() / tried)
+    if probability < SETTINGS.unlikely_survival[0]:
+        usual = " and ".join(
+            "{} from {:.3g} to {:.3g}".format(name, *np.quantile(states[name], [0.01, 0.99]))
+            for name in ranges
+        )
+        raise StudyError(
+            f"The model and the survey disagree: only {probability * tried:.0f} of {tried:,} "
+            f"simulated lives of {model.title} stood {item}. Of those that stood, 98% have "
+            f"{usual}. Check the survey's units, the loads and the repairs, or widen the range."
+        )
+    tail = min(
+        min(np.count_nonzero(states[name] >= low), np.count_nonzero(states[name] <= high))
+        for name, (low, high) in ranges.items()
+    )
+    item = dataclasses.replace(item, probability=probability, tail=float(tail / tried))
+    return dataclasses.replace(model, evidence=(*earlier, item))
+
+
+def _past_lives(
+    model: Model, seed: int, useful: Callable[[States], int] | None = None
+) -> tuple[int, FloatArray, States]:
+    """How many lives were tried, and the scores and states of those that agree with the evidence.
+
+    Lives are added until enough are ``useful``, or up to a limit.
+    """
+    posterior = Posterior.of(model, life_inputs(model, *model.variables), everything=True)
+    size = Simulation(model, model.evidence[-1].target, 0, seed).chunk
+    (wanted, most), found, batches = SETTINGS.surveyed_lives, 0, []
+    for key in range(most):
+        u, states = lived(model, posterior, size, generator(seed, 6, key))
+        if len(u):
+            batches.append((u, states))
+            found += useful(states) if useful else len(u)
+        if found >= wanted:
+            break
+    if not batches:
+        raise StudyError(
+            f"None of {most * size:,} simulated lives stood what {model.title} is said to have "
+            "survived: the model and the observation disagree."
+        )
+    states = {name: np.concatenate([each[name] for _, each in batches]) for name in batches[0][1]}
+    return (key + 1) * size, np.concatenate([u for u, _ in batches]), states
 
 
 def _checked_event(
@@ -136,9 +243,7 @@ def before_and_after(model: Model, seed: int) -> pd.DataFrame:
     names = life_inputs(model, *model.variables)
     posterior = Posterior.of(model, names)
     if any(item.needs_simulation for item in model.evidence):
-        simulation = Simulation(model, model.evidence[-1].target, 0, seed, detailed=False)
-        after = simulation.run(simulation.chunk).scores
-        assert after is not None
+        after = _past_lives(model, seed)[1]
         weights = np.ones(len(after))
     else:
         after, weights = posterior.weighted(SETTINGS.posterior_points, seed)

@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
-from bwprob.core import FloatArray, Notice, StudyError, generator
+from bwprob.core import BoolArray, FloatArray, Notice, StudyError, generator
 from bwprob.distributions import Parameter, resolve
 from bwprob.lifetime._evidence import Posterior
 from bwprob.lifetime._plan import life_inputs
 from bwprob.lifetime._simulation import Cohort
 from bwprob.methods import SETTINGS, Settings
-from bwprob.model import Model, Target, median_pass
+from bwprob.model import Evidence, Model, Target, median_pass
 from bwprob.reliability import settings_for
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -33,17 +33,17 @@ class Tally:
     watched: FloatArray
     repairs: FloatArray
     repair_cost: FloatArray
-    losses: FloatArray  # undiscounted
-    loss_squares: FloatArray  # of each life's losses in the year
+    struck: FloatArray  # lives with a failing event in the year, if such events recur
+    loss: float  # the present value
+    loss_squares: float  # of each life's present value
     failing_scores: FloatArray  # by life variable
-    # Only from the first chunks: their quantiles times their lives, and their scores.
+    # Only from the first chunks: their quantiles times their lives.
     sampled: int = 0
     quantiles: Mapping[str, FloatArray] = field(default_factory=dict)
-    scores: FloatArray | None = None
     warnings: tuple[Notice, ...] = ()
 
     def __add__(self, other: Tally) -> Tally:
-        summed = vars(self).keys() - {"quantiles", "scores", "warnings"}
+        summed = vars(self).keys() - {"quantiles", "warnings"}
         changes = {key: getattr(self, key) + getattr(other, key) for key in summed}
         quantiles = {k: v + other.quantiles.get(k, 0) for k, v in self.quantiles.items()}
         return dataclasses.replace(self, **changes, quantiles=quantiles or other.quantiles)
@@ -66,12 +66,13 @@ class Simulation:
     years: int
     seed: int
     watched: tuple[Target, ...] = ()
-    # The loss at the failure of a limit state or gate; each counts once, up to the life's end.
-    losses: tuple[tuple[Target, Parameter], ...] = ()
+    losses: tuple[tuple[Target, Parameter], ...] = ()  # at the failure of a limit state or gate
     detailed: bool = True  # gather quantiles and range warnings
-
-    recurring: bool = False  # the target's loss counts at every failing event instead
+    worth: tuple[float, ...] = ()  # the present value of a loss of 1 in each year
+    recurring: frozenset[Target] = frozenset()  # what counts at every failing event, and not once
+    ending: bool = True  # whether no loss counts after the target has failed
     skipped: int = 0  # years that pass before the simulation begins
+    goes_on: bool = False  # whether the last year has its inspection, because more years follow
 
     def __post_init__(self) -> None:
         if self.events_per_life > SETTINGS.longest_life:
@@ -93,9 +94,8 @@ class Simulation:
     @property
     def events_per_life(self) -> float:
         middle = median_pass(self.model)
-        groups = {
-            g for item in (self.target, *self.model.states) for g in self.model.groups_of(item)
-        }
+        followed = (self.target, *self.model.states, *(item for item, _ in self.losses))
+        groups = {group for item in followed for group in self.model.groups_of(item)}
         rates = (resolve(self.model.groups[g].per_year, middle.checked).item() for g in groups)
         return max(sum(rates), 1.0) * (self.years + self.model.age) or 1.0
 
@@ -137,25 +137,41 @@ class Simulation:
         return tally
 
 
-def _simulate(simulation: Simulation, task: tuple[int, int]) -> Tally:
-    key, tried = task
-    model, years = simulation.model, simulation.years
-    rng = generator(simulation.seed, 6, key)
-    posterior = Posterior.of(model, life_inputs(model, *model.variables), everything=True)
+def lived(
+    model: Model, posterior: Posterior, tried: int, rng: np.random.Generator
+) -> tuple[FloatArray, dict[str, FloatArray]]:
+    """The scores, and the states today, of those among so many lives that agree with the past."""
     u = rng.standard_normal((len(posterior.columns), tried)).T
     states: dict[str, FloatArray] = {}
     for index, item in enumerate(model.evidence):
         if not len(u):
             break
         past = Cohort(item.model, item.target, posterior.past_scores(index, u), len(u), rng, states)
-        for year in range(item.start + 1, item.start + item.years + 1):
-            past.advance(year)
+        end = item.start + item.years
+        for year in range(item.start + 1, end + 1):
+            # A survey gives the state from which the lives go on, so no repair comes after it.
+            past.advance(year, last=year == end and bool(item.survey))
         if item.event is not None:
             past.begin(max(item.start, 1))
             past.step(item.group, slice(None), item.event_values(len(u)))
-        stood = ~past.failed()
-        u, states = u[stood], {name: values[stood] for name, values in past.states.items()}
+        kept = ~past.failed() & as_surveyed(item, past.states)
+        u = u[kept]
+        states = {k: values[kept] for k, values in past.states.items() if k not in item.renewed}
+    return u, states
 
+
+def as_surveyed(item: Evidence, states: Mapping[str, FloatArray]) -> BoolArray:
+    """Which lives have every surveyed state within its range."""
+    within = [(states[k] >= low) & (states[k] <= high) for k, (low, high) in item.survey.items()]
+    return np.all(within, axis=0)  # type: ignore[no-any-return]
+
+
+def _simulate(simulation: Simulation, task: tuple[int, int]) -> Tally:
+    key, tried = task
+    model, years = simulation.model, simulation.years
+    rng = generator(simulation.seed, 6, key)
+    posterior = Posterior.of(model, life_inputs(model, *model.variables), everything=True)
+    u, states = lived(model, posterior, tried, rng)
     count = len(u)
     sampled = simulation.detailed and key < _SAMPLED_CHUNKS and count > 0
     watched = (*simulation.watched, *(item for item, _ in simulation.losses))
@@ -169,30 +185,30 @@ def _simulate(simulation: Simulation, task: tuple[int, int]) -> Tally:
         rng,
         states,
         watched,
-        simulation.recurring,
+        bool(simulation.recurring),
         listening,
     )
-    failed, repairs, repair_cost, losses, loss_squares = np.zeros((5, years))
+    failed, repairs, repair_cost, struck = np.zeros((4, years))
     failing_events = np.zeros((len(cohort.plans[simulation.target].parts), years))
     quantiles = {name: [_quantiles(v)] for name, v in cohort.states.items()} if sampled else {}
     paid = [np.zeros(count, dtype=bool) for _ in simulation.losses]
-    ended = np.zeros(count, dtype=bool)
+    ended, bills = np.zeros(count, dtype=bool), np.zeros(count)
     for t in range(years if count else 0):
-        record = cohort.advance(model.age + simulation.skipped + t + 1, last=t == years - 1)
+        last = t == years - 1 and not simulation.goes_on
+        record = cohort.advance(model.age + simulation.skipped + t + 1, last=last)
         failed[t], failing_events[:, t] = np.count_nonzero(record.failed), record.failing_events
         repairs[t], repair_cost[t] = record.repairs, record.repair_cost
         for name, rows in quantiles.items():
             rows.append(_quantiles(record.states[name]))
-        if simulation.recurring:
-            bill = cohort.struck * cohort.value(simulation.losses[0][1])
-            losses[t], loss_squares[t] = bill.sum(), np.square(bill).sum()
-        elif simulation.losses:
-            bill = np.zeros(count)
-            for (mode, loss), done in zip(simulation.losses, paid, strict=True):
-                due = np.flatnonzero(cohort.failed(mode) & ~done & ~ended)
-                bill[due] += cohort.value(loss)[due]
-                done[due] = True
-            losses[t], loss_squares[t] = bill.sum(), np.square(bill).sum()
+        if simulation.target in simulation.recurring:
+            struck[t] = np.count_nonzero(cohort.failing_events(simulation.target))
+        for (item, loss), done in zip(simulation.losses, paid, strict=True):
+            if item in simulation.recurring:
+                due = cohort.failing_events(item)
+            else:
+                due = 1.0 * (cohort.failed(item) & ~done & ~(ended & simulation.ending))
+                done |= due > 0
+            bills += simulation.worth[t] * np.where(due, due * cohort.price(loss), 0)
         ended = record.failed
     return Tally(
         tried,
@@ -202,12 +218,12 @@ def _simulate(simulation: Simulation, task: tuple[int, int]) -> Tally:
         np.array([np.count_nonzero(cohort.failed(item)) for item in simulation.watched]),
         repairs,
         repair_cost,
-        losses,
-        loss_squares,
+        struck,
+        float(bills.sum()),
+        float(bills @ bills),
         ended @ u[:, : len(posterior.own)],
         count * sampled,
         {name: count * np.array(rows) for name, rows in quantiles.items()},
-        u if key == 0 else None,
         tuple(cohort.range_warnings()),
     )
 

@@ -266,6 +266,7 @@ class Settings:
     remote_events: float = 1e-9
     posterior_points: int = 4096
     unlikely_survival: tuple[float, float] = (1e-4, 0.02)  # refused, and remarked on
+    surveyed_lives: tuple[int, int] = (400, 8)  # give a mean to 5% of its sd; most cohorts tried
     cohort_size: int = 2**15  # lives side by side
     simulation_work: tuple[float, float] = (1.5e9, 1e8)  # events and lives: a minute or two
     longest_life: int = 10**6  # events, each of which is a step in Python
@@ -363,6 +364,7 @@ class Settings:
     band_splits: int = 3  # how often designs that missed their error get lives of their own
     aimed_designs: int = 7  # that are searched; the others lie between them
     grid_work: tuple[float, float] = (4e8, 2e6)  # for a whole sweep, and at least for each design
+    costly_grid_work: tuple[float, float] = (6e7, 3e5)  # the same among many event variables
     grid_block: int = 2048  # designs whose years are held at once
     rough_lives: int = 8  # in a replicate of a first look, which is good to some 20%
     rough_draws: int = 4
@@ -388,6 +390,30 @@ class Settings:
     search_rounds: int = 3  # each aims the sample anew at the best design so far
     polish: tuple[Effort, Effort] = (Effort(60, 2e-5, 1e-7, 2e-6), Effort(14, 1e-2, 4e-3, 3e-3))
     tabled_designs: tuple[tuple[int, int], ...] = ((256, 64), (24, 12))  # all classes, or a cut
+
+    # --- The cheapest design by sequential approximation
+    gridded: tuple[int, int, int] = (
+        3,
+        2,
+        4096,
+    )  # most ranges, event variables and designs of a grid
+    first_designs: int = 32  # spread over the bounds; one of them need only be tolerable
+    local_cov: float = 0.05  # of a round's sample; the slopes, on common lives, are far sharper
+    local_work: tuple[float, float] = (1.5e5, 2e6)  # for each design: evaluations, simulated events
+    final_work: tuple[float, float] = (4e6, 2.5e7)  # the same for the last designs, at a cov of 1%
+    probe_steps: tuple[float, float, float] = (0.002, 0.06, 0.15)  # least, first, most; of a range
+    probe_change: float = 0.6  # in the logarithm of a probability: far above its noise, still local
+    probed_classes: int = 9  # the nearest ones, of each variable
+    unseen_log: float = 8.0  # how far below its neighbours a probability of 0 is taken to lie
+    move_limits: tuple[float, float, float] = (0.25, 0.5, 1.5)  # first; after a turn; after none
+    approximations: tuple[int, int] = (24, 5)  # rounds of the search, and on the final sample
+    settled_gain: float = 3e-4  # of the total cost: a round that promises less ends the descent
+    rival_gain: float = 2e-3  # other classes that are predicted within this share get their turn
+    finalists: int = 4  # sets of classes that are priced on the final sample
+    excess_price: float = (
+        100.0  # of a factor e above a limit, in total costs: the limit comes first
+    )
+    map_steps: tuple[int, int] = (9, 97)  # designs along each side of a map: priced, and drawn
 
     def replace(self, **changes: Any) -> Settings:
         return dataclasses.replace(self, **changes)

@@ -53,18 +53,25 @@ class Evidence:
     standing: Callable[[FloatArray, np.random.Generator], FloatArray] | None = None
     probability: float = 1.0  # of this and all earlier evidence
     centre: Mapping[str, float] = field(default_factory=dict)  # the mean scores given all that
+    survey: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # the states at its end
+    tail: float | None = None  # the probability of that survey, or of a more extreme one
+    renewed: frozenset[str] = frozenset()  # the states and life variables that begin anew after it
 
     @property
     def needs_simulation(self) -> bool:
-        return bool(self.model.states_of(self.target)) or (self.years > 0 and not self.standing)
+        carries = self.survey or self.model.states_of(self.target)
+        return bool(carries) or (self.years > 0 and not self.standing)
 
     def event_values(self, count: int) -> dict[str, FloatArray]:
         return {name: np.full(count, value) for name, value in (self.event or {}).items()}
 
     def __str__(self) -> str:
-        if self.event is None:
-            return f"{self.years} years"
-        return "an event with " + ", ".join(f"{k} = {v:g}" for k, v in self.event.items())
+        text = f"{self.years} years"
+        if self.event is not None:
+            text = "an event with " + ", ".join(f"{k} = {v:g}" for k, v in self.event.items())
+        found = ", ".join(f"{k} from {low:g} to {high:g}" for k, (low, high) in self.survey.items())
+        text += f", ending with {found}" * bool(found)
+        return text + f" (then new: {', '.join(sorted(self.renewed))})" * bool(self.renewed)
 
 
 @dataclass(frozen=True, eq=False)

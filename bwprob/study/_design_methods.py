@@ -19,7 +19,7 @@ class DesignMethods(Declared):
         grid: Mapping[str, Iterable[float] | float],
         name: str | None = None,
         *,
-        years: float | None = None,
+        years: Iterable[float] | float | None = None,
         method: Literal["auto", "form"] = "auto",
         cov: float = 0.01,
         seed: int | None = SEED,
@@ -34,8 +34,9 @@ class DesignMethods(Declared):
             The values of each constant.
         name : str, optional
             A limit state or gate. By default it is the failure of the whole.
-        years : int, optional
-            Adds the probability over so many years, as ``pf_lifetime``.
+        years : int or list of int, optional
+            Adds the probability over so many years, as ``pf_lifetime``. With a list of lives, each
+            combination has a row for each, and the life is in the column ``years``.
         method : {"auto", "form"}, default "auto"
             "form" is level II. It gives the shortcut ``pf_independent`` in place of
             ``pf_lifetime``.
@@ -162,6 +163,7 @@ class DesignMethods(Declared):
         self,
         bounds: Mapping[str, Iterable[float] | float],
         *,
+        pf_max: float | None = None,
         annual_pf_max: float | None = None,
         name: str | None = None,
         cov: float = 0.01,
@@ -175,6 +177,9 @@ class DesignMethods(Declared):
         ----------
         bounds : dict
             For each design variable, a tuple ``(low, high)`` or a list of classes.
+        pf_max : float, optional
+            A limit on the probability that ``name`` fails in the design life. By default that is
+            all the modes together. The study's own ``pf_max`` binds only if it is passed here.
         annual_pf_max : float, optional
             A limit on the probability that ``name`` fails in the worst year.
         name : str, optional
@@ -216,6 +221,7 @@ class DesignMethods(Declared):
                 model,
                 self._rebuilt,
                 bounds,
+                pf_max=pf_max,
                 annual_pf_max=annual_pf_max,
                 name=name,
                 cov=cov,

@@ -111,6 +111,7 @@ class LifetimeMethods(Declared):
         years: float | None = None,
         event: Mapping[str, float] | None = None,
         name: str | None = None,
+        observed: Mapping[str, tuple[float, float]] | None = None,
     ) -> Self:
         """A study that knows what the structure has stood.
 
@@ -125,6 +126,9 @@ class LifetimeMethods(Declared):
             The values of the variables in an event that it stood.
         name : str, optional
             A limit state or gate. By default it is the failure of the whole.
+        observed : dict, optional
+            A survey of today: the range ``(low, high)`` in which each state was found. Only the
+            lives that end in those ranges count, and they go on from there.
 
         Returns
         -------
@@ -137,6 +141,31 @@ class LifetimeMethods(Declared):
         >>> Foca().survived(years=20).lifetime(10).pf < Foca().lifetime(10).pf
         True
         """
-        from bwprob.lifetime import observed
+        from bwprob.lifetime import observed as evidence
 
-        return self._with(evidence=observed(self._model, years, event, name))
+        return self._with(evidence=evidence(self._model, years, event, name, observed))
+
+    def renewed(self, *names: str) -> Self:
+        """A study in which a part that has stood is built anew today.
+
+        Parameters
+        ----------
+        *names : str
+            States, which go back to their initial values, and life variables, which are drawn
+            anew. All else keeps what ``survived`` has shown.
+
+        Returns
+        -------
+        Study
+            The same study, without the past of those quantities.
+
+        Examples
+        --------
+        >>> from bwprob.studies import Foca
+        >>> old = Foca().survived(years=20)
+        >>> old.renewed("Dn").lifetime(10).pf > old.lifetime(10).pf
+        True
+        """
+        from bwprob.lifetime import renewed
+
+        return self._with(evidence=renewed(self._model, names))

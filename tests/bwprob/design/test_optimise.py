@@ -300,4 +300,4 @@ def test_options_are_ranked_and_drawn(free, limited):
     for result in (ranking, limited):
         assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["table"]
     with pytest.raises(bw.StudyError, match="result of optimise"):
-        bw.rank({"a": Dike()})
+        bw.rank({"a": 3.0})
