@@ -82,7 +82,16 @@ def checked_stages(given: Mapping[object, object]) -> dict[int, Model]:
 
 
 def _past(model: Model) -> list[str]:
-    return [str(dataclasses.replace(item, renewed=frozenset())) for item in model.evidence]
+    stood = (item for item in model.evidence if item.years or item.event)
+    return [str(dataclasses.replace(item, renewed=frozenset())) for item in stood]
+
+
+def _renewed(before: Model, after: Model) -> frozenset[str]:
+    """What an upgrade builds anew, leaving out what it only inherits from the study before it."""
+    if not after.evidence or any(item is after.evidence[-1] for item in before.evidence):
+        return frozenset()
+    new = after.evidence[-1].renewed
+    return new.difference(*(item.renewed for item in before.evidence[-1:])) or new
 
 
 def in_stages(stages: Mapping[int, Model], cov: float, seed: int) -> Option:
@@ -107,7 +116,7 @@ def in_stages(stages: Mapping[int, Model], cov: float, seed: int) -> Option:
     for (start, model), end in zip(stages.items(), [*starts[1:], years], strict=True):
         # A structure that still stands at its upgrade has proved something, and keeps its states.
         if start:
-            new = model.evidence[-1].renewed if model.evidence else frozenset()
+            new = _renewed(stages[starts[starts.index(start) - 1]], model)
             past = (*past[:-1], dataclasses.replace(past[-1], renewed=new))
         standing = dataclasses.replace(model, evidence=past, _memo={})
         _add_stage(option, model, standing, range(start, end), cov, seed)
@@ -175,5 +184,5 @@ def _pricing(model: Model, cov: float, seed: int) -> Pricing:
     return Pricing.of(space, model.target(), cov, seed, "auto", Limits())
 
 
-def _unchanged(model: Model, design: Design) -> Model:  # noqa: ARG001
+def _unchanged(model: Model, design: Design) -> Model:
     return model

@@ -56,13 +56,16 @@ def renewed(model: Model, names: tuple[object, ...]) -> tuple[Evidence, ...]:
                 f"{name!r} is not a state or a life variable of {model.title}, so it carries "
                 f"nothing over from the past. {suggestion(name, choices)}"
             )
-    if not model.evidence:
-        raise StudyError(f"{model.title} has no past, so all of it is new. Call survived() first.")
-    *earlier, last = model.evidence
+    # A structure with no past is new anyway, but it may stand for an upgrade in a later year.
+    *earlier, last = model.evidence or [Evidence(model, model.target(), (), 0, standing=_certain)]
     # An uncertain initial value belongs to the part that it describes.
     initial = (model.methods[str(name)].initial for name in names if name in model.states)
     new = {*map(str, names), *life_inputs(model, *names_in(initial))}
     return *earlier, dataclasses.replace(last, renewed=last.renewed | new)
+
+
+def _certain(u: FloatArray, rng: np.random.Generator) -> FloatArray:
+    return np.ones(len(u))
 
 
 def _checked_survey(model: Model, survey: object) -> dict[str, tuple[float, float]]:

@@ -148,11 +148,14 @@ def _as_python(subject: Subject) -> str:
         if stood:
             what: dict[str, Any] = {"event": stood.event} if stood.event else {"years": stood.years}
             named = {} if stood.target == stood.model.target() else {"name": stood.target}
-            calls.append(("survived", what | named))
-    return ".".join(
-        f"{name}({', '.join(f'{key}={value!r}' for key, value in given.items())})"
-        for name, given in calls
-    )
+            what |= {"observed": stood.survey} if stood.survey else {}
+            calls += [("survived", what | named)] * bool(stood.years or stood.event)
+            calls += [("renewed", dict.fromkeys(sorted(stood.renewed)))] * bool(stood.renewed)
+
+    def arguments(name: str, given: dict[str, Any]) -> str:
+        return ", ".join(repr(k) if name == "renewed" else f"{k}={v!r}" for k, v in given.items())
+
+    return ".".join(f"{name}({arguments(name, given)})" for name, given in calls)
 
 
 def _climate(report: Report, study: StudyLike | StructureLike) -> Iterator[Block]:

@@ -159,3 +159,26 @@ def test_the_table_draws_curves_and_a_map_and_stays_a_frame(wide):
     assert pickle.loads(pickle.dumps(wide)).to_result().years == 20
     rows = json.loads(json.dumps(wide.to_result().to_dict(), allow_nan=False))["table"]
     assert rows[3]["pf"] == wide["pf"][3]
+
+
+@pytest.mark.parametrize("method", ["auto", "form"])
+def test_a_list_of_lives_gives_a_row_for_each(method):
+    table = Wall().sweep({"size": [4.0, 5.0]}, years=[50, 1, 20], method=method)
+    assert list(table["years"]) == [50, 1, 20] * 2
+    assert list(table["size"]) == [4] * 3 + [5] * 3
+    rows = zip(table["size"], table["years"], strict=True)
+    if method == "form":
+        exact = [1 - ndtr(wall_beta(size)) ** (2 * years) for size, years in rows]
+    else:
+        exact = [wall_life(size, years=years) for size, years in rows]
+    column = "pf_independent" if method == "form" else "pf_lifetime"
+    assert list(table[column]) == approx(exact, rel=0.03)
+    assert table["converged"].all()
+    assert table.plot().get_legend_handles_labels()[1] == [f"years = {n}" for n in (1, 20, 50)]
+    plt.close("all")
+
+
+@pytest.mark.parametrize("years", [[], [10, 0], [2.5], ["long"]])
+def test_a_bad_list_of_lives_is_refused(years):
+    with pytest.raises(bw.StudyError, match="years"):
+        Wall().sweep({"size": [4.0]}, years=years)
