@@ -26,6 +26,7 @@ class Choices:
     ranges: Mapping[str, tuple[float, float]]
     classes: Mapping[str, FloatArray]
     names: tuple[str, ...]
+    labels: Mapping[str, Mapping[float, str]]  # of the classes that were given as text
 
     def steps(self, *, noisy: bool) -> int:
         """The points of the coarse grid along each range."""

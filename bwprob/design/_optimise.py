@@ -31,7 +31,6 @@ from bwprob.design._space import (
     Space,
     checked_probability,
     checked_range,
-    checked_values,
     columns,
     product,
     require_room,
@@ -132,6 +131,7 @@ def _result(found: _Found, choices: Choices) -> Optimum:
     return Optimum(
         name=model.name_of(target),
         design=best,
+        labels={k: texts[best[k]] for k, texts in choices.labels.items() if best[k] in texts},
         total_cost=float(prices.total[i]),
         construction_cost=float(prices.construction[i]),
         risk_cost=float(prices.risk[i]),
@@ -205,13 +205,14 @@ def _require_feasible(priced: PricedDesigns, best: Design) -> None:
 
 
 def _choices(space: Space, bounds: Mapping[str, object]) -> tuple[Choices, list[str]]:
-    ranges, classes, warnings = {}, {}, []
+    ranges, classes, labels, warnings = {}, {}, {}, []
     for name, given in bounds.items():
         if name in _COLUMNS:
             raise StudyError(f"{name!r} is a column of the result. Give the constant another name.")
-        if not isinstance(given, tuple) or len(given) != 2:
-            classes[name] = np.unique(checked_values(name, given))
-            if isinstance(given, list | np.ndarray) and len(given) == 2:
+        if not isinstance(given, tuple) or len(given) != 2 or isinstance(given[0], str):
+            values, labels[name] = space.classes(name, given)
+            classes[name] = np.unique(values)
+            if isinstance(given, list | np.ndarray) and len(given) == 2 and not labels[name]:
                 low, high = classes[name][[0, -1]]
                 warnings.append(
                     f"The list for {name} was read as two classes, so only {low:g} and {high:g} "
@@ -226,7 +227,7 @@ def _choices(space: Space, bounds: Mapping[str, object]) -> tuple[Choices, list[
     middle = {name: sum(ends) / 2 for name, ends in ranges.items()}
     middle |= {name: float(values[len(values) // 2]) for name, values in classes.items()}
     ranges = {name: space.inside(name, ends, middle) for name, ends in ranges.items()}
-    return Choices(ranges, classes, space.names), warnings
+    return Choices(ranges, classes, space.names, labels), warnings
 
 
 def _suits_a_grid(pricing: Pricing, choices: Choices) -> bool:

@@ -30,11 +30,13 @@ class Optimum(Result):
     and ``pf_lifetime`` that over the life; ``pf_cov`` and ``pf_lifetime_cov`` are their relative
     errors. ``on_bounds`` names the variables that ended on a bound, and ``on_constraint`` says
     whether ``pf_max`` or ``annual_pf_max`` rules out a cheaper design. ``table`` holds the cost
-    curves: each variable in turn, with the others at their best.
+    curves: each variable in turn, with the others at their best. ``labels`` has the text of each
+    chosen class that was given as one, such as a grading.
     """
 
     name: str
     design: dict[str, float]
+    labels: dict[str, str]
     total_cost: float
     construction_cost: float
     risk_cost: float
@@ -181,7 +183,8 @@ class Optimum(Result):
 
     def _spelt(self) -> str:
         units = {k: f" {unit}" if unit and unit != "-" else "" for k, unit in self._units.items()}
-        return ", ".join(f"{k} = {to_digits(v)}{units[k]}" for k, v in self.design.items())
+        texts = {k: f"{to_digits(v)}{units[k]}" for k, v in self.design.items()} | self.labels
+        return ", ".join(f"{name} = {text}" for name, text in texts.items())
 
     def _headline(self) -> str:
         cost = to_error(self.total_cost, self.error) + f" {self._currency}" * bool(self._currency)

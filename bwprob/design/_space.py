@@ -55,6 +55,24 @@ class Space:
         except StudyError as error:
             raise StudyError(f"At {spelt(design)}: {error}") from None
 
+    def classes(self, name: str, values: object) -> tuple[FloatArray, dict[float, str]]:
+        """The values listed for a constant, and the names of any that were given as text."""
+        listed = [values] if isinstance(values, str) else values
+        if not isinstance(listed, list | tuple) or not any(isinstance(v, str) for v in listed):
+            return checked_values(name, values), {}
+        numbers, labels = [], {}
+        for value in listed:
+            if isinstance(value, str):
+                try:
+                    number = self.rebuild({name: value}).constants.get(name)  # type: ignore[dict-item]
+                except StudyError as error:
+                    raise StudyError(f"{_not_numbers(name, values)} {error}") from None
+                if number is None:  # the text names another quantity
+                    raise StudyError(_not_numbers(name, values))
+                labels[float(number)] = value
+            numbers.append(number if isinstance(value, str) else value)
+        return checked_values(name, numbers), labels
+
     def parts(self, designs: Designs) -> Iterator[tuple[IntArray, Model, Designs]]:
         """The rows that share a model, that model, and their columns that it takes as arrays."""
         if not self.shaping:
@@ -148,7 +166,11 @@ def checked_values(name: str, values: Any) -> FloatArray:
             numbers = array.astype(float)
             if np.isfinite(numbers).all():
                 return numbers
-    raise StudyError(
+    raise StudyError(_not_numbers(name, values))
+
+
+def _not_numbers(name: str, values: object) -> str:
+    return (
         f"The values of {name} must be a list of finite numbers, such as [1.2, 1.4, 1.6], "
         f"not {values!r:.60}."
     )

@@ -81,7 +81,7 @@ def sweep(
     spans = [whole_years(life) for life in lives]
     question = Question(target, lambda m: calendar(m, 1), checked_cov(cov), checked_seed(seed))
     space = Space.of(model, rebuild, grid)
-    axes = {key: checked_values(key, values) for key, values in grid.items()}
+    axes = {key: space.classes(key, values)[0] for key, values in grid.items()}
     require_room(math.prod(map(len, axes.values())) * max(len(spans), 1))
     if not model.states_of(target):
         model.require_random(target)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class DesignMethods(Declared):
     def sweep(
         self,
-        grid: Mapping[str, Iterable[float] | float],
+        grid: Mapping[str, Iterable[float | str] | float],
         name: str | None = None,
         *,
         years: Iterable[float] | float | None = None,
@@ -161,7 +161,7 @@ class DesignMethods(Declared):
 
     def optimise(
         self,
-        bounds: Mapping[str, Iterable[float] | float],
+        bounds: Mapping[str, Iterable[float | str] | float],
         *,
         pf_max: float | None = None,
         annual_pf_max: float | None = None,
@@ -176,7 +176,8 @@ class DesignMethods(Declared):
         Parameters
         ----------
         bounds : dict
-            For each design variable, a tuple ``(low, high)`` or a list of classes.
+            For each design variable, a tuple ``(low, high)`` or a list of classes. A class is a
+            number, or the name of a grading.
         pf_max : float, optional
             A limit on the probability that ``name`` fails in the design life. By default that is
             all the modes together. The study's own ``pf_max`` binds only if it is passed here.

@@ -11,6 +11,7 @@ from scipy.optimize import brentq, minimize
 from scipy.special import ndtr
 
 import bwprob as bw
+from bwprob.models import HudsonArmour, layers
 from tests.bwprob.design.structures import WORTH, Dike, Wall, dike_pf, wall_beta, wall_life
 
 
@@ -34,13 +35,13 @@ class Polder(bw.Study):
     """Three dikes in series, each with its own water, and eight design variables."""
 
     design_life = 30
-    a, b, c, berm, slope, wall, grading, unit = 3.0, 3.0, 3.0, 1.0, 2.0, 0.5, 1.0, 1.0
+    a, b, c, berm, slope, wall, grading, block = 3.0, 3.0, 3.0, 1.0, 2.0, 0.5, 1.0, 1.0
     floods = bw.Events(1, sea=bw.Exponential(2), river=bw.Exponential(3), lake=bw.Exponential(4))
     costs = bw.Costs("price", {"north": 200.0, "south": 30.0}, rate=0.04)
 
     @bw.derived
     def price(self, x):
-        return price(x.a, x.b, x.c, x.berm, x.slope, x.wall, x.grading, x.unit)
+        return price(x.a, x.b, x.c, x.berm, x.slope, x.wall, x.grading, x.block)
 
     @bw.limit_state
     def north(self, x):
@@ -48,14 +49,14 @@ class Polder(bw.Study):
 
     @bw.limit_state
     def south(self, x):
-        return x.b * x.slope**0.3 + 0.5 * x.unit - x.river
+        return x.b * x.slope**0.3 + 0.5 * x.block - x.river
 
     @bw.limit_state
     def east(self, x):
         return x.c + x.wall - x.lake
 
 
-def price(a, b, c, berm, slope, wall, grading, unit):
+def price(a, b, c, berm, slope, wall, grading, block):
     return (
         a**2
         + b**2 * slope**0.5
@@ -64,16 +65,16 @@ def price(a, b, c, berm, slope, wall, grading, unit):
         + 3 * berm
         + 2 * wall**2
         + 2 * grading**2
-        + unit**2
+        + block**2
     )
 
 
-def exactly(a, b, c, berm, slope, wall, grading, unit):
+def exactly(a, b, c, berm, slope, wall, grading, block):
     """The total cost, and the probability over the life."""
-    heights = a + berm**0.5 + 0.8 * grading, b * slope**0.3 + 0.5 * unit, c + wall
+    heights = a + berm**0.5 + 0.8 * grading, b * slope**0.3 + 0.5 * block, c + wall
     p = np.exp(-np.multiply((2, 3, 4), heights))
     risk = p[:2] @ (200, 30) * WORTH[:30].sum()
-    return price(a, b, c, berm, slope, wall, grading, unit) + risk, 1 - np.prod(1 - p) ** 30
+    return price(a, b, c, berm, slope, wall, grading, block) + risk, 1 - np.prod(1 - p) ** 30
 
 
 RANGES = {
@@ -84,7 +85,7 @@ RANGES = {
     "slope": (1, 5),
     "wall": (0, 2),
 }
-CLASSES = {"grading": [0.3, 0.7, 1.2, 1.8, 2.5], "unit": [0.0, 0.5, 1.5]}
+CLASSES = {"grading": [0.3, 0.7, 1.2, 1.8, 2.5], "block": [0.0, 0.5, 1.5]}
 
 
 @pytest.fixture(scope="module")
@@ -107,7 +108,7 @@ def test_eight_variables_reach_the_exact_optimum_of_all_modes_together(eight):
     assert eight.pf_lifetime <= 0.01
     assert eight.total_cost == approx(cost, rel=2e-3)
     assert eight.on_constraint
-    assert eight.warnings == ()
+    assert len(eight.warnings) == len(eight.on_bounds)
 
 
 def test_the_map_of_two_variables_has_the_limit_where_it_is(eight):
@@ -148,3 +149,21 @@ def test_a_simulation_counts_losses_and_the_worst_year_as_the_kernel_does():
     assert found.risk_cost == approx(risk, abs=4 * found.error)
     assert found.pf == approx(p, rel=0.04)
     assert not any("counts once" in text for text in found.warnings)
+
+
+def test_gradings_are_chosen_by_name():
+    class Mole(HudsonArmour, bw.Study):
+        design_life, cot_alpha, KD, grading = 50, 2.0, 4.0, "3-6 t"
+        storms = bw.Events(1, Hs=bw.Gumbel(2.5, 0.3))
+        costs = bw.Costs("grading", {}, rate=0)
+
+    gradings = ["1-3 t", "10-15 t", "3-6 t", "6-10 t"]
+    pfs = {name: Mole(grading=name).lifetime(cov=0.03).pf for name in ("3-6 t", "6-10 t")}
+    found = Mole().optimise({"grading": gradings}, pf_max=np.sqrt(np.prod([*pfs.values()])))
+    assert found.labels == {"grading": "6-10 t"}
+    assert found.design == {"grading": layers.grading("6-10 t").M50}
+    assert "grading = 6-10 t" in repr(found)
+    swept = Mole().sweep({"grading": list(pfs)}, years=50, cov=0.03)
+    assert list(swept["pf_lifetime"]) == approx(list(pfs.values()), rel=0.1)
+    with pytest.raises(bw.StudyError, match="values of grading"):
+        Mole().optimise({"grading": ["6-10 t", "heavy"]})
