@@ -132,7 +132,10 @@ class Declarations:
             self.options[name] = value
 
     def _meet(self, name: str, value: Any) -> None:
-        if name in self.options and self.options[name] is not None:
+        inputs = (e.expected for stack in self.stacks.values() for e in stack if e.expected)
+        # A text such as a grading stands for a number, which may therefore replace it.
+        numeric = any(key == name for own in inputs for key, _ in own._instead)
+        if self.options.get(name) is not None and not numeric:
             raise StudyError(f"{self.title}.{name} is a setting, not a quantity such as {value!r}.")
         adds = isinstance(value, (*STRUCTURES, Gate)) or getattr(value, "kind", "") == "limit_state"
         if not adds and name not in ("design_life", "pf_max", *self.options):
