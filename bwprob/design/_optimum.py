@@ -107,7 +107,7 @@ class Optimum(Result):
         def between(values: FloatArray) -> FloatArray:
             values = values.reshape(len(priced[x]), len(priced[y]))
             along_x = PchipInterpolator(priced[x], values)(drawn[0])
-            return PchipInterpolator(priced[y], along_x.T)(drawn[1])  # type: ignore[no-any-return]
+            return PchipInterpolator(priced[y], along_x.T)(drawn[1])
 
         scale, label = money(self.total_cost, self._currency)
         size = abs(self.total_cost) or 1.0

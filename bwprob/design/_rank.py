@@ -184,7 +184,7 @@ def _ranking(options: Mapping[str, Option]) -> Ranking:
 
 def _doubts(table: pd.DataFrame, options: Mapping[str, Option]) -> list[Notice]:
     texts, limits = [], [option.limits for option in options.values() if option.limits]
-    terms = {
+    terms: dict[str, list[float | None]] = {
         "years": [option.years for option in options.values()],
         "annual_pf_max": [each.annual for each in limits],
         "pf_max": [each.life for each in limits],

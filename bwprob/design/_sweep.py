@@ -75,7 +75,9 @@ def sweep(
         raise StudyError(f"sweep has no method {method!r}. {suggestion(method, METHODS)}")
     target, year = model.target(name), checked_year(year)
     several = (
-        isinstance(years, Iterable) and not isinstance(years, str) and getattr(years, "ndim", 1)
+        isinstance(years, Iterable)
+        and not isinstance(years, str)
+        and getattr(years, "shape", None) != ()
     )
     lives = [] if years is None else checked_values("years", years).tolist() if several else [years]
     spans = [whole_years(life) for life in lives]
@@ -103,7 +105,7 @@ def sweep(
         remedy = "The life is set by years=." if lasting else "Check the name."
         text = f"{model.name_of(target)!r} does not depend on {quoted(idle)}, so the rows repeat."
         warnings.append(Notice(f"{text} {remedy}", "input"))
-    taken = [*_RESULTS, *["years"] * bool(several)]
+    taken = [*_RESULTS, *["years"] * several]
     names = {key: f"{key}_design" if key in taken else key for key in designs}
     warnings += [
         Notice(

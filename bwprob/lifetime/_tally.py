@@ -206,7 +206,7 @@ def _simulate(simulation: Simulation, task: tuple[int, int]) -> Tally:
             if item in simulation.recurring:
                 due = cohort.failing_events(item)
             else:
-                due = 1.0 * (cohort.failed(item) & ~done & ~(ended & simulation.ending))
+                due = (cohort.failed(item) & ~done & ~(ended & simulation.ending)).astype(float)
                 done |= due > 0
             bills += simulation.worth[t] * np.where(due, due * cohort.price(loss), 0)
         ended = record.failed
