@@ -100,7 +100,7 @@ class Settings:
     kink: float = 0.05  # the slopes ahead and behind differ by more than this share
     along_ray: float = 0.9995  # the cosine between slope and ray at a smooth design point
     most_cobyla_dimensions: int = 20  # beyond them it runs out of calls
-    solved_points: int = 4  # design points that are solved exactly; others are only counted
+    solved_points: int = 2  # design points that are solved exactly; others are only counted
     rival_region: float = 2.5e-3  # the density down to which other design points are counted
     rival_share: float = 0.1  # a further region with this share deserves attention
     same_normal: float = 0.95  # the cosine from which two solved points are one
@@ -479,7 +479,6 @@ SLOW_SETTINGS = SETTINGS.replace(
     governing_points=1,
     search_iterations=20,
     form_effort=(40, 300),
-    solved_points=2,
     form_check_cov=None,
     mean_points=32,
     kept_points=600,

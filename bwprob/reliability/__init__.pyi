@@ -1,4 +1,4 @@
-from ._automatic import failure_probability as failure_probability
+from ._automatic import Answers as Answers, failure_probability as failure_probability
 from ._estimate import Estimate as Estimate, percent as percent
 from ._event import cut_sets as cut_sets, event_of as event_of, settings_for as settings_for
 from ._export import OpenTurnsModel as OpenTurnsModel, to_openturns as to_openturns

@@ -6,6 +6,7 @@ import dataclasses
 import math
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -27,7 +28,7 @@ from bwprob.methods import (
     normal_nets,
     subset_simulation,
 )
-from bwprob.model import Model, Problem, one_draw
+from bwprob.model import Model, Problem, Target, one_draw
 from bwprob.reliability._estimate import Estimate, as_failure, estimate
 from bwprob.reliability._event import event_of
 from bwprob.reliability._undefined import nan_warnings
@@ -49,6 +50,10 @@ class Answer:
         return as_failure(self.found, self.survival)[0]
 
 
+# By target, cov and seed, so that the analyses of one report, all of one year, sample once.
+Answers: TypeAlias = dict[tuple[Target, float, int], tuple[Answer, Log]]
+
+
 def failure_probability(
     model: Model,
     name: object = None,
@@ -56,10 +61,21 @@ def failure_probability(
     cov: float = 0.02,
     seed: int | None = SEED,
     year: float = 1,
+    answers: Answers | None = None,
 ) -> Estimate:
-    problem, log = one_draw(model, name, year, "failure_probability"), Log()
-    cov = checked_cov(cov)
-    return concluded(problem, answer(problem, log, cov, checked_seed(seed)), log, cov)
+    problem, cov = one_draw(model, name, year, "failure_probability"), checked_cov(cov)
+    return concluded(problem, *answered(problem, cov, checked_seed(seed), answers), cov)
+
+
+def answered(
+    problem: Problem, cov: float, seed: int, answers: Answers | None
+) -> tuple[Answer, Log]:
+    """The answer with what it cost, taken from ``answers`` or added to them."""
+    answers = {} if answers is None else answers
+    if (key := (problem.target, cov, seed)) not in answers:
+        answers[key] = answer(problem, log := Log(), cov, seed), log
+    found, log = answers[key]
+    return found, dataclasses.replace(log)
 
 
 def concluded(

@@ -21,9 +21,9 @@ from bwprob.core import (
     quoted,
     unique,
 )
-from bwprob.methods import SETTINGS, Event, Log, effective_size, thinned
+from bwprob.methods import SETTINGS, Event, effective_size, thinned
 from bwprob.model import Model, Problem, Target, one_draw
-from bwprob.reliability._automatic import answer, concluded, probability
+from bwprob.reliability._automatic import Answers, answered, concluded, probability
 from bwprob.reliability._estimate import Estimate
 from bwprob.reliability._event import cut_sets, settings_for
 from bwprob.reliability._form import Planes, linearise, shape_warnings
@@ -38,9 +38,10 @@ def fault_tree(
     seed: int | None = SEED,
     year: float = 1,
     known: Planes | None = None,
+    answers: Answers | None = None,
 ) -> FaultTree:
     problem = one_draw(model, name, year, "fault_tree")
-    tree = _Tree(problem, checked_cov(cov), checked_seed(seed))
+    tree = _Tree(problem, checked_cov(cov), checked_seed(seed), answers)
     root = tree.node(problem.target)
     leaves = model.leaves(problem.target)
     planes = (tree.plane(leaf, known) for leaf in leaves)
@@ -81,13 +82,13 @@ def fault_tree(
 class _Tree:
     """The probabilities of the parts of a tree, each found once."""
 
-    def __init__(self, problem: Problem, cov: float, seed: int) -> None:
-        self.problem, self.cov, self.seed = problem, cov, seed
-        self.logs = [Log()]
+    def __init__(self, problem: Problem, cov: float, seed: int, answers: Answers | None) -> None:
+        self.problem, self.cov, self.seed, self.answers = problem, cov, seed, answers
         self.notes: list[Notice] = []
         self.curved: list[str] = []  # the modes that a plane does not fit
         self.nodes: dict[Target, Node] = {}
-        top = answer(problem, self.logs[0], cov, seed)
+        top, log = answered(problem, cov, seed, answers)
+        self.logs = [log]
         self.top = concluded(problem, top, self.logs[0], cov)
         # The shares and Ditlevsen's bounds come from the top's own failing points, so that they
         # agree with its probability whatever the noise.
@@ -141,8 +142,9 @@ class _Tree:
             # A second estimate of the ruling mode could come out above the top's.
             cov = math.sqrt((1 - share) / share / effective_size(self.weights))
             return share * self.top.pf, math.hypot(self.top.cov, cov)
-        self.logs.append(log := Log())
-        found: Estimate = concluded(part, answer(part, log, self.cov, self.seed), log, self.cov)
+        own, log = answered(part, self.cov, self.seed, self.answers)
+        self.logs.append(log)
+        found: Estimate = concluded(part, own, log, self.cov)
         self.notes += found.warnings
         return found.pf, found.cov
 

@@ -106,7 +106,7 @@ def solved(event: Event, start: FloatArray, sign: float = 1.0) -> DesignPoint:
     # Z may be clipped on one side of the surface, or be another branch there in far smaller units.
     side = next((side for side in SETTINGS.surface_sides if _slope(event, u, side).any()), None)
     found = None
-    if side is not None and not (on_ridge and not _is_smooth(event, u)):
+    if side is not None and (converged or side or _is_smooth(event, u)):
         found = _by_library(event, u, sign, limit, side)
     if found is None and event.dimension <= SETTINGS.most_cobyla_dimensions:
         radius = SETTINGS.hlrf_exact[0] if on_ridge else SETTINGS.wide_step

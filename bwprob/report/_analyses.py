@@ -16,9 +16,10 @@ from bwprob.report._sections import LifetimeMethod
 
 if TYPE_CHECKING:
     from bwprob.lifetime import Lifetime
-    from bwprob.reliability import Estimate, Planes
+    from bwprob.reliability import Answers, Estimate, Planes
     from bwprob.sensitivity import SobolResult
 
+_SUBSET_POINTS = 8000  # in a level, over all runs: OpenTURNS takes them a hundred at a time
 _MOST_CURVED = 30  # inputs; SORM's curvatures cost their square
 _MOST_DRAWS = 2_000_000  # of plain Monte Carlo
 
@@ -46,6 +47,7 @@ class Analyses:
         self.years = years or self.design_life
         self.results: dict[str, Any] = {}
         self._planes: Planes = {}
+        self._answers: Answers = {}
 
     def run(self) -> None:
         model, report = self.model, self.report
@@ -117,8 +119,12 @@ class Analyses:
         blocks: list[Block],
         *,
         main: bool = False,
+        beside: bool = False,
     ) -> Any:
-        """One analysis, kept under its ``keys``; or None, and a note among ``blocks``."""
+        """One analysis, kept under its ``keys``; or None, and a note among ``blocks``.
+
+        The accuracy of one that only stands ``beside`` the answer does not bear on the answer.
+        """
         if progress := self.model.runner.progress:
             progress(what, 0, 1)
         try:
@@ -132,6 +138,8 @@ class Analyses:
             return None
         about_inputs = self.model.warnings(*self.model.limit_states)
         for text in map(as_notice, (*result.warnings, *issued)):
+            if beside and text.kind == "accuracy":
+                text = Notice(text, "method")
             general = text in about_inputs or text.kind == "range"
             self.report.warn([text], "" if general else what)
         for store, value in ((self.results, result), (self.report.data, plain)):
@@ -184,7 +192,9 @@ class Analyses:
         name = self.model.name_of(target)
         keys = ("failure_probability",) if target == self.target else ("limit_states", name)
         cov = 0.05 if self._slow(target) else 0.02
-        analysis = partial(failure_probability, self.model, target, cov=cov, seed=self.seed)
+        analysis = partial(
+            failure_probability, self.model, target, cov=cov, seed=self.seed, answers=self._answers
+        )
         self._ask(f"The probability of {name!r}", keys, analysis, blocks, main=main)
 
     def estimate(self, name: str) -> Estimate | None:
@@ -200,7 +210,14 @@ class Analyses:
         if len(leaves) > 1 and self._in_one_draw(target) and not self._slow(target):
             from bwprob.reliability import fault_tree
 
-            analysis = partial(fault_tree, self.model, target, seed=self.seed, known=self._planes)
+            analysis = partial(
+                fault_tree,
+                self.model,
+                target,
+                seed=self.seed,
+                known=self._planes,
+                answers=self._answers,
+            )
             tree = self._ask("The fault tree", ("fault_tree",), analysis, blocks)
             self._show("The fault tree", tree, blocks)
             if blocks and isinstance(line := blocks[0], Text) and line.kind == "result":
@@ -288,11 +305,11 @@ class Analyses:
             )
         if best.pf < 0.2 and inputs <= _MOST_CURVED:
             chosen["Importance sampling"] = partial(importance_sampling, cov=0.05)
-            chosen["Subset simulation"] = partial(subset_simulation, cov=0.15)
+            chosen["Subset simulation"] = partial(subset_simulation, n=_SUBSET_POINTS)
         found = {}
         for what, sampler in chosen.items():
             analysis = partial(sampler, self.model, self.target, seed=self.seed)
-            found[what] = self._ask(what, (sampler.func.__name__,), analysis, blocks)
+            found[what] = self._ask(what, (sampler.func.__name__,), analysis, blocks, beside=True)
         return {what: result for what, result in found.items() if result is not None}
 
     def _sobol(self, name: str, modes: list[str]) -> list[Block]:
