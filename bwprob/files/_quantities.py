@@ -67,6 +67,9 @@ class Scope:
                 self.places[name] = keys
                 return
             self.claim(keys, name)
+            if text := self._stone(name, given):
+                self.body[name] = plain(text)
+                return
             old = self.inherited(name)
             was = "limit_state" if isinstance(old, Gate) else getattr(old, "kind", "derived")
             if self.parent and kind == "derived":
@@ -86,6 +89,18 @@ class Scope:
                 if fails and was != "limit_state":
                     raise StudyError(f"{name} is a quantity of the modes. Choose another name.")
             self.body[name] = made
+
+    def _stone(self, name: str, given: object) -> str | None:
+        """The name of a grading, such as "3000-6000", which is no subtraction."""
+        text = given.get("value") if isinstance(given, dict) else given
+        if not (name.endswith("grading") and isinstance(text, str)):
+            return None
+        for stack in self.modes.stacks.values():
+            for own in (entry.expected for entry in stack if entry.expected):
+                if own._from_text and name in dict(own._instead) and not text.isidentifier():
+                    own._from_text(text)  # refuses all but a standard grading
+                    return text
+        return None
 
     def _setting(self, name: str, given: object) -> Made:
         default = self.modes.options[name]

@@ -209,4 +209,4 @@ def test_a_number_that_a_copy_inherits_is_a_number():
 
 def test_an_unknown_name_is_answered_with_the_nearest_of_many():
     with pytest.raises(bw.StudyError, match="'Dn50'"):
-        built(models.RockArmour, models.Overtopping).replace(M50=20_000)
+        built(models.RockArmour, models.Overtopping).replace(W50=20_000)

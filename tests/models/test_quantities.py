@@ -37,6 +37,17 @@ def test_stone_is_given_by_its_mass_or_its_grading():
     assert "M50" in rock(M50=bw.Uniform(4430, 5060)).form().alpha
 
 
+def test_a_file_names_a_grading_and_does_not_subtract_its_limits(tmp_path):
+    inputs = "".join(f"{name} = {value}\n" for name, value in SHAPE.items())
+    text = f'format = 1\nmodes = ["MoundQuantities"]\n[inputs]\n{inputs}grading = "3000-6000"\n'
+    path = tmp_path / "mole.toml"
+    path.write_text(text)
+    assert bw.load(path).evaluate()["grading"] == approx(4767, abs=1)
+    path.write_text(text.replace("6000", "5000"))
+    with pytest.raises(bw.StudyError, match="no standard grading"):
+        bw.load(path)
+
+
 def rock_margin():
     return built(models.RockArmour).evaluate()["armour"]
 
