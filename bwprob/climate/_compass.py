@@ -148,7 +148,7 @@ def rose(
             first = 90 - sector.start - 0.96 * sector.width
             wedge = Wedge((0, 0), radius, first, first + 0.92 * sector.width, facecolor=colour)
             ax.add_patch(wedge).set_label("" if k else label)
-    rings = [r for r in MaxNLocator(4).tick_values(0, outer.max()) if r > 0]
+    rings = [r for r in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, outer.max()) if r > 0]
     calmest = sectors[int(outer[-1].argmin())]
     free = max(gaps(sectors), key=lambda gap: gap.width, default=calmest)
     bearing = np.radians(free.start + free.width / 2 + 20)

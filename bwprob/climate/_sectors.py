@@ -91,16 +91,18 @@ class SectorFit:
         return pd.DataFrame(columns, index=names)
 
     def direction(self, degrees: FloatArray) -> SectorDirection:
-        """Within its sector, a storm's direction is drawn as observed."""
-        p = special.ndtr(-np.linspace(-4.5, 6.5, 221))
-        p = np.r_[1.0, p]
+        """Within its sector, a storm's direction keeps the observed range and quartiles.
+
+        More detail than that is noise, and would give a limit state many false design points.
+        """
+        p = np.r_[1.0, special.ndtr(-np.linspace(-4.5, 6.5, 221))]
         # Each sector's share of the storms between two levels.
         shares = -np.diff(self.exceedances(self.excess(p)), axis=1)[self.counts > 0]
         place, quantiles = members(self.sectors, degrees), []
         for k in np.flatnonzero(self.counts).tolist():
             start = self.sectors[k].start
-            angles = start + np.sort((degrees[place == k] - start) % 360)
-            quantiles.append(np.repeat(angles, 2)[np.r_[0, 1 : 2 * len(angles) : 2, -1]])
+            angles = start + (degrees[place == k] - start) % 360
+            quantiles.append(np.quantile(angles, np.linspace(0, 1, 5)))
         peaks = self.model.levels((p[1:] + p[:-1]) / 2)
         return SectorDirection.of(peaks, shares / shares.sum(axis=0), quantiles)
 
@@ -242,7 +244,7 @@ def storm_rose(
     from matplotlib.ticker import MaxNLocator
 
     sectors = [Sector((22.5 * (k - 0.5)) % 360, 22.5) for k in range(16)]
-    edges = np.asarray(MaxNLocator(5).tick_values(peaks.min(), peaks.max()))
+    edges = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(peaks.min(), peaks.max()))
     counts = np.histogram2d(peaks, members(sectors, degrees), [edges, np.arange(17) - 0.5])[0]
     labels = [f"{low:g} to {high:g}" for low, high in pairwise(edges)]
     title = plain(f"Storms a year\nby {label}")
