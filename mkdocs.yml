@@ -39,6 +39,8 @@ nav:
       - methods.md
       - sensitivity.md
       - design.md
+      - structure.md
+      - example-caisson.md
       - existing-structures.md
   - Run:
       - report.md

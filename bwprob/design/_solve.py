@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -22,16 +23,17 @@ from bwprob.core import (
     checked_seed,
     one_per_topic,
 )
+from bwprob.design._deterministic import checked_return_period, deterministic
 from bwprob.design._level_three import CommonSample, LevelThree
 from bwprob.design._readings import Question, Readings
 from bwprob.design._simulated import most_lives
 from bwprob.design._solution import Solution
 from bwprob.design._space import Rebuild, Space, checked_probability, checked_range, whole_between
 from bwprob.design._sweep import no_single_event
-from bwprob.lifetime import calendar, life_years, simulates
+from bwprob.lifetime import calendar, life_years, lifetime, simulates
 from bwprob.methods import FARTHEST, SETTINGS, TINY, bracketed_roots
 from bwprob.model import Model, Target, checked_year
-from bwprob.reliability import checked_characteristic, percent
+from bwprob.reliability import checked_characteristic, failure_probability, percent
 
 
 @dataclass
@@ -223,6 +225,7 @@ def solve(
     *,
     between: object,
     pf: object = None,
+    return_period: object = None,
     years: object = None,
     per_event: bool = False,
     name: object = None,
@@ -234,9 +237,15 @@ def solve(
 ) -> Solution:
     space, target = Space.of(model, rebuild, [constant]), model.target(name)
     low, high = checked_range(constant, between)
-    goal, year = _goal(model, pf, per_event), checked_year(year)
+    if return_period is not None and (pf is not None or characteristic is not None):
+        raise StudyError(
+            "return_period gives the deterministic design, which has no target and no partial "
+            "factors. Leave out either return_period, or pf and characteristic."
+        )
+    period = None if return_period is None else checked_return_period(return_period)
+    goal, year = math.nan if period else _goal(model, pf, per_event), checked_year(year)
     base = checked_characteristic(model, characteristic)
-    _check_span(model, target, years, per_event, year)
+    _check_span(model, target, years, per_event, 1 if period else year)
     lasting = ["design_life"] if years is None and not per_event else []
     if space.idle([target], *lasting, rates=not per_event):
         raise StudyError(
@@ -260,6 +269,8 @@ def solve(
         LevelThree(space, question).in_one_event(year) if per_event else LevelThree(space, question)
     )
     search = _Search(analysis, goal, per_event, low, high)
+    if period:
+        return _for_return_period(search, period, years, year)
     if search.simulated and goal < (least := SETTINGS.visible_failures / search.most_lives):
         raise StudyError(
             f"{model.title} is simulated life by life, and the lives cannot show a probability "
@@ -297,6 +308,39 @@ def solve(
         **factors,
         warnings=tuple(one_per_topic([*warnings, *(Notice(text, "method") for text in notes)])),
         _unit=model.units.get(constant),
+    )
+
+
+def _for_return_period(search: _Search, period: float, years: object, year: float) -> Solution:
+    space, question = search.analysis.space, search.analysis.question
+    size = deterministic(space, question.target, search.low, search.high, period, year)
+    model = space.model_at({search.name: size.value})
+    options: dict[str, Any] = {"name": question.target, "cov": question.cov, "seed": question.seed}
+    found = (
+        failure_probability(model, year=year, **options)
+        if search.per_event
+        else lifetime(model, years, method=question.method, **options)
+    )
+    search.goal = max(found.pf, SETTINGS.negligible_probability)
+    values, scan = search.scan(search.low, search.high, SETTINGS.scan_sizes[1 + search.simulated])
+    # The study's target holds over its design life only.
+    span = None if search.per_event else life_years(model, years)
+    pf_max = model.folded.get("pf_max") if span == model.folded.get("design_life", 0) else None
+    return Solution(
+        name=found.name,
+        constant=search.name,
+        value=size.value,
+        error=0.0,
+        pf=found.pf,
+        cov=found.cov,
+        target=None if pf_max is None else float(pf_max),
+        years=span,
+        return_period=period,
+        curve=pd.Series(search.chance(scan), pd.Index(values, name=search.name), name="pf"),
+        design_point=size.storm,
+        partial_factors=None,
+        warnings=tuple(one_per_topic([*size.notices, *found.warnings])),
+        _unit=model.units.get(search.name),
     )
 
 
@@ -369,5 +413,5 @@ def _factors(
         return nothing, [f"There are no partial factors, because FORM failed: {error}"]
     fields = {"design_point": found.design_point, "partial_factors": found.partial_factors}
     if found.converged:
-        return fields, []
+        return {**fields, "_shown": tuple(found.to_frame().index)}, []
     return nothing, ["There are no partial factors, because FORM found no design point."]

@@ -9,6 +9,7 @@ from bwprob.lifetime._by_section import (
     lifetime_by_section as lifetime_by_section,
 )
 from bwprob.lifetime._checks import Verdict as Verdict, checked as checked, undefined as undefined
+from bwprob.lifetime._design_storm import DesignStorm as DesignStorm, design_storm as design_storm
 from bwprob.lifetime._each_life import sensitivity_output as sensitivity_output
 from bwprob.lifetime._evidence import (
     carried_on as carried_on,
@@ -50,6 +51,7 @@ from bwprob.lifetime._tuning import (
     candidates as candidates,
     tuned as tuned,
 )
+from bwprob.lifetime._worst_event import form_over_life as form_over_life
 
 # These names are offered to the other folders. None is promised to users.
 __all__: list[str] = []

@@ -36,7 +36,8 @@ def adapted(
         for group, each in hazard.samplers.items()
     }
     brief = hazard.using(small)
-    size = 1 << max(work // brief.work, lives_wanted).bit_length() - 1
+    room = SETTINGS.table_cells[0] // (hazard.cells * count(designs))
+    size = 1 << max(min(work // brief.work, room), lives_wanted).bit_length() - 1
     density = integral.density
     if not number:
         radius = length(np.array([part.mean for part in density.components])).max()

@@ -91,7 +91,7 @@ def lifetime_by_section(
         for part in parts.values()
     ]
     modes = found.modes[leaves]
-    own = {
+    own: dict[str, Any] = {
         "modes": modes,
         "modes_cov": found.modes_cov[leaves],
         "shares": (modes / max(modes.sum(), TINY)).rename("share"),
@@ -123,7 +123,7 @@ def estimate_by_section(
             rows[section] = own.pf, own.cov
             doubts = (text for text in own.warnings if own.pf and text.kind == "accuracy")
             warnings += prefixed(f"For the section {section!r} alone: ", doubts)
-    fields = fields_of(found) | {"warnings": tuple(one_per_topic(warnings))}
+    fields: dict[str, Any] = {**fields_of(found), "warnings": tuple(one_per_topic(warnings))}
     return StructureEstimate(**fields, sections=_table(rows))
 
 

@@ -177,7 +177,7 @@ class LineSampler(EventSampler):
         """Z on some of the lines. What no event changes is taken from the scan."""
         model, names = self.margins.model, self.margins.event
         life, line = np.divmod(lines, shape[2])
-        lasting = {name: scan.values[name] for name in model.steady_inputs(target, names)}
+        lasting = {name: scan[name] for name in model.steady_inputs(target, names)}
         given = {k: v.reshape(-1)[life] if np.ndim(v) else v for k, v in lasting.items()}
         feet = starts[life // shape[1], line].T
 

@@ -116,7 +116,12 @@ def with_lines(
     """
     samplers: dict[Group, EventSampler] = {}
     for group, regions in found.regions.items():
-        if regions.margins.event and not regions.narrow:
+        margins = regions.margins
+        # Testing lines in every year of every section costs much, and among many loads they lose.
+        costly = len(margins.model.sections) > 1 and len(margins.years) > 1
+        if costly and len(margins.event) > SETTINGS.most_loads_on_lines:
+            continue
+        if margins.event and not regions.narrow:
             lines, hazard = _lines(regions, far), found.hazard
             if tested := _tested(hazard, group, lines, pilot, weights, tolerance):
                 samplers[group] = tested

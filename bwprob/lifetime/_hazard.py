@@ -91,6 +91,12 @@ class Hazard:
         """About how often Z is computed for one life."""
         return sum(sampler.work for sampler in self.samplers.values())
 
+    @cached_property
+    def cells(self) -> int:
+        """The probabilities that are held for one life: one for each part and year."""
+        margins = (sampler.margins for sampler in self.samplers.values())
+        return sum(len(each.targets) * len(each.years) for each in margins)
+
     @property
     def noisy(self) -> bool:
         return any(sampler.noisy for sampler in self.samplers.values())

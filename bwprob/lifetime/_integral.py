@@ -59,6 +59,7 @@ class Integral:
     def _block(self) -> int:
         """The lives that go through the model at once."""
         lives = SETTINGS.array_size // max(self.hazard.work, len(self.hazard.years))
+        lives = min(lives, SETTINGS.table_cells[1] // self.hazard.cells)
         return max(lives // self.sharing, 1) * self.sharing
 
     def draw(self, rng: np.random.Generator, replicates: int) -> tuple[FloatArray, FloatArray]:

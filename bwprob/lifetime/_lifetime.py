@@ -142,7 +142,9 @@ def _integrated(
     for again in (False, True):  # a check that finds more failures shows the search where to look
         hints = {g: points for g, points in verdict.hints.items() if again and len(points)}
         found = candidates(model, targets, calendar(model, years), cov, seed, hints=hints)
-        means = tuned(found, Accuracy(cov, ample=found.search.hazard.settings.ample_work))
+        # In a structure the sections come first. Its many minor modes get no extra work.
+        ample, modes = found.search.hazard.settings.ample_work, len(model.sections) or None
+        means = tuned(found, Accuracy(cov, ample=ample, modes=modes))
         if (verdict := checked(found.search, means, {})).excess == 1:
             break
     integral, pf, error = means.integral, float(means.curve[0, -1]), float(means.error[0, 0])

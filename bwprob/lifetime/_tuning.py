@@ -30,6 +30,7 @@ class Accuracy:
     events: bool = False  # whether the number of failing events, and the worst year, need it too
     most_work: float | None = None  # evaluations for one design, if fewer than usual
     ample: float = 0  # evaluations that may be spent to do better than asked
+    modes: int | None = None  # how many of the first modes are worth extra work; by default all
 
 
 @dataclass(frozen=True)
@@ -147,14 +148,15 @@ def _shortfall(means: Means, accuracy: Accuracy) -> tuple[float, float]:
     if accuracy.events:
         worst = seen[:, 0] * (np.minimum(means.worst_year[2], 1) / goal / SETTINGS.year_error) ** 2
         main = max(main, events.max(), worst.max())
-    others = excess[:, 1:].max(initial=0) / SETTINGS.mode_error**2
+    others = excess[:, 1:][:, : accuracy.modes].max(initial=0) / SETTINGS.mode_error**2
     others = max(others, events.max() / SETTINGS.mode_error**2 * integral.by_year)
     extra = max(
         SETTINGS.extra_for_modes * main,
         integral.hazard.settings.ample_work * SETTINGS.extra_for_modes / integral.work,
     )
     allowed = accuracy.cov * np.array([1, *[SETTINGS.mode_error] * (seen.shape[1] - 1)])
-    draws = np.max(seen * means.correction / (SETTINGS.largest_correction * allowed))
+    biases = seen * means.correction / (SETTINGS.largest_correction * allowed)
+    draws = max(biases[:, 0].max(), biases[:, 1:][:, : accuracy.modes].max(initial=0))
     if integral.by_year and (main > 1 or draws > 1):  # the first years rest on few of the draws
         early = np.max(np.abs(means["curve_correction"]) / np.maximum(means["curve"], TINY))
         limit = SETTINGS.largest_correction * SETTINGS.mode_error * accuracy.cov

@@ -110,6 +110,7 @@ class Settings:
     remote_probability: float = 1e-12  # below it a result is read by its beta ...
     remote_tolerance: float = 0.05  # ... which must then agree to this share
     first_order_cov: float = 0.002  # the finest error of a fault tree's first-order estimate
+    worst_event_rounds: tuple[int, float] = (10, 0.03)  # until the direction moves less than this
     most_cut_sets: int = 256  # a tree with more is searched as one function
     mean_points: int = 1024  # for the mean of a variable whose parameters are random
 
@@ -231,6 +232,7 @@ class Settings:
     first_lives: tuple[int, int] = (8, 64)  # in a replicate
     draws_of_one_life: int = 16  # times as many, where there is no life variable
     pilot_work: int = 2**16 + 2**13  # evaluations in a pilot, a thirtieth of a usual run
+    table_cells: tuple[int, int] = (2**21, 2**19)  # lives, parts and years in a pilot, and a block
     pilot_lives: int = 64  # at least, in a pilot for cross-entropy
     pilot_draws: int = 16  # at most, in each half
     pilot_wide_share: float = 0.25  # of the first such pilot's lives, to find shells
@@ -324,13 +326,14 @@ class Settings:
     wide_effect: float = 0.3  # of the largest effect: the order is then in doubt
 
     # --- Sections in series, and fields along them. Distances are in correlation lengths.
-    field_nodes: tuple[float, float] = (0.55, 1.7)  # spacing and reach: correlations to 0.002
+    field_nodes: tuple[float, float] = (0.55, 2.0)  # spacing and reach: correlations to 0.002
     field_stations: int = 12  # in a length: they miss under 1% of the peaks that reach 4
     field_span: float = 3.0  # of a section that is kept as a field; its ends are then independent
     field_levels: tuple[float, float, int] = (-12.0, 38.0, 5001)  # the table of crossing rates
     longest_field: float = 200.0  # computed station by station, which takes 360 variables
     weak_side_test: tuple[tuple[int, int], ...] = ((512, 25), (12, 5))  # points, scores; if slow
     weak_side_scores: tuple[float, float] = (-6.0, 6.0)
+    most_loads_on_lines: int = 3  # event variables, where several sections change with time
     compared_points: int = 8  # at which the events of two sections must agree ...
     same_value: float = 1e-9  # ... to this share
     # --- Tables of runs and Gaussian processes. Inputs are scaled to a range of 1.

@@ -18,6 +18,7 @@ import numpy as np
 from bwprob.core import FloatArray, Notice, StudyError, generator, listen, listening, quoted
 from bwprob.methods import SETTINGS, highest_peak, moving_average
 from bwprob.model._declarations import Gate, Method
+from bwprob.model._external import slow_output
 from bwprob.model._model import Model, Target
 from bwprob.model._pass import Pass
 from bwprob.model._values import Values
@@ -156,6 +157,11 @@ def at_stations(
     return Method(function, "limit_state")
 
 
+def worst_scores(model: Model) -> list[str]:
+    """The quantities that hold the score of a local variable at a section's weakest point."""
+    return [name for name, one in model.methods.items() if isinstance(one.function, WorstScore)]
+
+
 def parallel_notices(section: str, model: Model, local: Collection[str]) -> list[Notice]:
     """Each limit state is taken at its own weakest point, even under an ``all_of``."""
 
@@ -180,6 +186,10 @@ def _weak_side(model: Model, name: str, local: Collection[str]) -> int:
         return 1
     if any(len(model.upstream(leaf) & set(local)) > 1 for leaf in leaves):
         return 0
+    # Declaring runs no slow model, so its outputs get a stand-in.
+    slow = {key: np.ones(1) for key, method in model.methods.items() if slow_output(method)}
+    if any(name in model.upstream(key) for key in slow):
+        return 0
     points, steps = SETTINGS.weak_side_test[bool(model.pointwise)]
     rng = generator(0, 12)
     spread = rng.uniform(1, SETTINGS.wide_starts_sd, (points, 1))
@@ -187,7 +197,7 @@ def _weak_side(model: Model, name: str, local: Collection[str]) -> int:
     scores[name] = np.linspace(*SETTINGS.weak_side_scores, steps)
     sides: set[int] = set()
     for year in {1, model.folded.get("design_life", 1)}:
-        at = Pass(model, scores, year=year)
+        at = Pass(model, scores, year=year, given=slow)
         for z in (np.broadcast_to(at[leaf], (points, steps)) for leaf in leaves):
             with np.errstate(invalid="ignore"):
                 rises = np.diff(z, axis=1)

@@ -11,6 +11,7 @@ import numpy as np
 
 from bwprob.core import BoolArray, FloatArray, ModelError, StudyError
 from bwprob.distributions import resolve
+from bwprob.methods import SETTINGS
 from bwprob.model._calling import (
     OUT_OF_DOMAIN,
     Calling,
@@ -117,8 +118,22 @@ class Pass:
         if name in model.aliases:
             return self.read(model.aliases[name])
         if name in model.gates:
+            if model.sections and "." not in name:
+                self._section_by_section(model.gates[name])
             return self._gate(model.gates[name])
         raise unforeseen(name)
+
+    def _section_by_section(self, gate: Gate) -> None:
+        """Drop each section's large arrays when its margin is known, so that memory stays flat."""
+        model = self.model
+        for part in gate._names:
+            margin = self.read(part)
+            if np.size(margin) < SETTINGS.chunk_points[1] or np.isnan(margin.min()):
+                continue  # the error for a NaN needs to see where it began
+            for name in model.upstream(part) & model.methods.keys() - self.given.keys():
+                large = np.size(self.values.get(name, 0.0)) == margin.size
+                if large and model.methods[name].kind == "derived":
+                    del self.values[name]
 
     def _gate(self, gate: Gate) -> Any:
         # Each Z over its typical size, so that metres and discharges weigh alike.

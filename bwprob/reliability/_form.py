@@ -27,7 +27,7 @@ from bwprob.reliability._form_solver import (
     second_order,
     solved,
 )
-from bwprob.reliability._influence import checked_characteristic, influences
+from bwprob.reliability._influence import checked_characteristic, influences, values_read
 from bwprob.reliability._result import LibraryResult
 from bwprob.reliability._undefined import nan_warnings
 
@@ -72,7 +72,10 @@ def form(
 ) -> FormResult:
     problem = one_draw(model, name, year, "form")
     base = checked_characteristic(model, characteristic)
-    found = linearise(problem, known, check)
+    return form_of(linearise(problem, known, check), base)
+
+
+def form_of(found: Linearised, base: Mapping[str, float]) -> FormResult:
     library = LibraryResult(found.points[0].result if found.points else None)
     return FormResult(**_fields(found, found.beta, "FORM", base, []), _library=library)
 
@@ -164,6 +167,7 @@ def _fields(
 ) -> dict[str, Any]:
     problem, log, pf = found.problem, found.event.log, float(ndtr(-beta))
     u = found.points[0].u if found.points else None
+    read = values_read(problem.model, problem.target)
     notes = nan_warnings(problem, log, (found.check and found.check.pf) or pf)
     if u is not None:
         notes += problem.range_warnings(u[None])
@@ -176,6 +180,7 @@ def _fields(
         "pf_sampled": found.check.pf if found.check else math.nan,
         "evaluations": log.evaluations,
         "_normal": found.normal,
+        "_shown": tuple(name for name in problem.names if name in read),
         "warnings": unique(
             shape_warnings(found, beta, method),
             (Notice(text, "method") for text in doubts),

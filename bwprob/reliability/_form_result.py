@@ -21,7 +21,8 @@ _MOST_BARS = 15
 class FormResult(FromLibrary):
     """The design point, and the probability beyond the plane that touches Z = 0 there.
 
-    Each Series has a row for every variable of the study. ``alpha`` is positive for a variable
+    Each Series has a row for every variable of the study, and ``to_frame`` for those that the limit
+    state reads. ``alpha`` is positive for a variable
     that resists and negative for a load, and ``importance`` is its square. ``relative_change`` is
     beta with that variable fixed, over beta, to first order. ``partial_factors`` are the design
     values over the means, or over the characteristic values. ``pf_sampled`` is the rough estimate
@@ -41,10 +42,12 @@ class FormResult(FromLibrary):
     evaluations: int
     # Over the independent scores of the limit state's inputs: the unit vector towards failure.
     _normal: FloatArray
+    _shown: tuple[str, ...] | None = None  # the variables that the limit state reads
 
     def to_frame(self) -> pd.DataFrame:
         columns = ("design_point", "alpha", "importance", "relative_change", "partial_factors")
-        return pd.DataFrame({column: getattr(self, column) for column in columns})
+        frame = pd.DataFrame({key: getattr(self, key) for key in columns}, self.alpha.index)
+        return frame if self._shown is None else frame.loc[list(self._shown)]
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The alphas that matter most, as bars."""

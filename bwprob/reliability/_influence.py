@@ -10,7 +10,7 @@ import pandas as pd
 
 from bwprob.core import FloatArray, StudyError, generator, is_number, suggestion
 from bwprob.methods import SETTINGS, normal_nets
-from bwprob.model import Model, Pass, Problem
+from bwprob.model import Model, Pass, Problem, Target
 from bwprob.reliability._event import settings_for
 
 
@@ -82,7 +82,7 @@ def _alphas(problem: Problem, u: FloatArray, normal: FloatArray) -> tuple[FloatA
                 joined = np.isin(problem.names, copula.variables)
                 jacobian[i] = np.where(joined, np.nan_to_num(above - below) / (2 * steps[0, 0]), 0)
     slope = np.linalg.lstsq(jacobian.T, -normal, rcond=None)[0] if any(copulas) else -normal
-    slope = np.where(np.isin(problem.names, list(_read(problem))), slope, 0.0)
+    slope = np.where(np.isin(problem.names, list(values_read(model, problem.target))), slope, 0.0)
     whole: FloatArray = slope @ jacobian
     without = np.linalg.norm(whole - slope[:, None] * jacobian, axis=1)
     with np.errstate(all="ignore"):
@@ -90,10 +90,9 @@ def _alphas(problem: Problem, u: FloatArray, normal: FloatArray) -> tuple[FloatA
         return slope / np.linalg.norm(slope) + 0.0, change
 
 
-def _read(problem: Problem) -> set[str]:
+def values_read(model: Model, target: Target) -> set[str]:
     """The quantities whose values count, as against those that only condition a copula."""
-    model = problem.model
-    seen, pending = set(), list(model.leaves(problem.target))
+    seen, pending = set(), list(model.leaves(target))
     while pending:
         if (name := pending.pop()) not in seen:
             seen.add(name)

@@ -242,8 +242,8 @@ class Analyses:
         analysis = partial(form, self.model, name, known=self._planes)
         result = self._ask(what, ("form", name), analysis, blocks)
         if result is not None:
-            read = list(self.model.inputs(name))
-            frame = result.to_frame().loc[read].rename_axis("variable")
+            frame = result.to_frame().rename_axis("variable")
+            read = list(frame.index)
             frame = frame.sort_values("importance", ascending=False, kind="stable")
             if any(units := [self.model.units.get(key) for key in frame.index]):
                 frame.insert(1, "unit", units)

@@ -85,6 +85,7 @@ class DesignMethods(Declared):
         *,
         between: tuple[float, float],
         pf: float | None = None,
+        return_period: float | None = None,
         years: float | None = None,
         per_event: bool = False,
         name: str | None = None,
@@ -105,6 +106,10 @@ class DesignMethods(Declared):
             The range to search.
         pf : float, optional
             The target. By default it is the study's ``pf_max``.
+        return_period : float, optional
+            Gives the deterministic design in place of a target: the value that just stands the
+            storm of this return period in ``year``, with everything else at its median given that
+            storm. The result's ``pf`` is the probability that this value really has.
         years : int, optional
             The years to cover. By default they are the design life.
         per_event : bool, default False
@@ -148,6 +153,7 @@ class DesignMethods(Declared):
                 constant,
                 between=between,
                 pf=pf,
+                return_period=return_period,
                 years=years,
                 per_event=per_event,
                 name=name,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
@@ -11,7 +11,14 @@ from bwprob.study._base import Declared
 
 if TYPE_CHECKING:
     from bwprob.model import Target
-    from bwprob.reliability import Estimate, FaultTree, FormResult, OpenTurnsModel, SormResult
+    from bwprob.reliability import (
+        Estimate,
+        FaultTree,
+        FormResult,
+        Fragility,
+        OpenTurnsModel,
+        SormResult,
+    )
 
 
 class ReliabilityMethods(Declared):
@@ -69,6 +76,7 @@ class ReliabilityMethods(Declared):
         self,
         name: Target | None = None,
         *,
+        years: float | None = None,
         characteristic: Mapping[str, float] | None = None,
         year: float = 1,
         check: bool = True,
@@ -82,9 +90,13 @@ class ReliabilityMethods(Declared):
         ----------
         name : str, optional
             A limit state or gate. By default it is the failure of the whole.
+        years : int, optional
+            Gives the design point of the worst event in so many years, and the probability over
+            them. Without it, the result is that of one event.
         characteristic : dict, optional
             Characteristic values by variable. The partial factors are the design values over these,
-            or else over the means.
+            or else over the means. With ``years``, those of an event variable are by default over
+            its value in the storm of that return period.
         year : float, default 1
             The year of the life in which the event falls.
         check : bool, default True
@@ -112,8 +124,67 @@ class ReliabilityMethods(Declared):
         """
         from bwprob.reliability import form
 
+        analysis: Callable[..., FormResult] = partial(form, name=name)
+        if years is not None:
+            from bwprob.lifetime import form_over_life
+
+            analysis = partial(form_over_life, name=name, years=years)
         return self._ask(
-            run, partial(form, name=name, characteristic=characteristic, year=year, check=check)
+            run, partial(analysis, characteristic=characteristic, year=year, check=check)
+        )
+
+    def fragility(
+        self,
+        load: str,
+        values: Iterable[float] | float,
+        name: Target | None = None,
+        *,
+        cov: float = 0.02,
+        seed: int | None = SEED,
+        year: float = 1,
+        **run: Unpack[RunOptions],
+    ) -> Fragility:
+        """The probability of failure in one event, given the value of a load.
+
+        Variables that depend on the load, through a copula or a parameter, follow it.
+
+        Parameters
+        ----------
+        load : str
+            Any quantity, such as ``"Hs"`` or ``"still_water"``.
+        values : list of float
+            The values of the load.
+        name : str, optional
+            A limit state or gate. By default it is the failure of the whole.
+        cov : float, default 0.02
+            The relative standard error of each point.
+        seed : int, default 0
+            The same seed gives the same digits.
+        year : float, default 1
+            The year of the life in which the event falls.
+        **run
+            ``progress``, ``workers`` and ``executor``, none of which changes a digit.
+
+        Returns
+        -------
+        Fragility
+            The ``curve`` as a Series by the value of the load, with its ``cov`` and ``ci``.
+
+        Examples
+        --------
+        >>> import bwprob as bw
+        >>> class Beam(bw.Study):
+        ...     R, L = bw.Normal(5, 0.6), bw.Normal(2, 0.8)
+        ...     @bw.limit_state
+        ...     def bending(self, x):
+        ...         return x.R - x.L
+        >>> Beam().fragility("L", [4.4, 5.0]).curve.round(2).to_dict()
+        {4.4: 0.16, 5.0: 0.5}
+        """
+        from bwprob.reliability import fragility
+
+        return self._ask(
+            run, lambda model: fragility(model, load, values, name, cov=cov, seed=seed, year=year)
         )
 
     def sorm(

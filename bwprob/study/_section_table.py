@@ -40,7 +40,7 @@ def _frame(table: Any) -> pd.DataFrame:
         if isinstance(table, Mapping) and all(isinstance(row, Mapping) for row in table.values()):
             frame = pd.DataFrame(list(table.values()), list(table))
         elif isinstance(table, pd.DataFrame | Mapping | list | tuple):
-            frame = pd.DataFrame(table).copy()  # type: ignore[arg-type]
+            frame = pd.DataFrame(table).copy()
     except ValueError as error:
         raise StudyError(f"The sections do not make a table: {error}.") from None
     if not len(frame):

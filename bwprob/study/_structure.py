@@ -193,7 +193,12 @@ class Structure(Portable):
         """
         from bwprob.lifetime import estimate_by_section
 
-        options = {"name": self._target(name), "cov": cov, "seed": seed, "year": year}
+        options: dict[str, Any] = {
+            "name": self._target(name),
+            "cov": cov,
+            "seed": seed,
+            "year": year,
+        }
         return _Whole(self)._ask(run, partial(estimate_by_section, **options))
 
     def lifetime(
@@ -234,7 +239,7 @@ class Structure(Portable):
         """
         from bwprob.lifetime import lifetime_by_section
 
-        options = {"cov": cov, "method": method, "seed": seed, "n": n}
+        options: dict[str, Any] = {"cov": cov, "method": method, "seed": seed, "n": n}
         analysis = partial(lifetime_by_section, years=years, name=self._target(name), **options)
         return _Whole(self)._ask(run, analysis)
 

@@ -12,6 +12,7 @@ from importlib.metadata import version
 
 JOBS = (
     "sections",
+    "structure",
     "lifetime",
     "form",
     "draws",
