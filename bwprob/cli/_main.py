@@ -7,6 +7,7 @@ import click
 from bwprob._version import __version__
 from bwprob.cli._calibrate import calibrate
 from bwprob.cli._climate import climate
+from bwprob.cli._design import optimise, solve, sweep
 from bwprob.cli._formulas import formulas
 from bwprob.cli._new import new
 from bwprob.cli._run import run
@@ -40,7 +41,7 @@ class _Commands(click.Group):
 def main() -> None:
     """Probabilistic design of breakwaters and dikes.
 
-    Try 'bwprob run foca', then start a study of your own with 'bwprob new pier.py'.
+    Try 'bwprob run foca', then start a study of your own with 'bwprob new pier.toml'.
     """
 
 
@@ -54,5 +55,5 @@ def list_studies() -> None:
         click.echo(f"{name:<{width}}  {about}")
 
 
-for _command in (run, new, climate, calibrate, formulas):
+for _command in (run, solve, sweep, optimise, new, climate, calibrate, formulas):
     main.add_command(_command)

@@ -25,7 +25,7 @@ _IMPORTED = ("RockArmour", "Overtopping", "Path")
 
 
 @click.command("new")
-@click.argument("file", metavar="FILE.py")
+@click.argument("file", metavar="FILE.toml|FILE.py")
 @click.argument("more", nargs=-1, metavar="")
 @click.option(
     "--record",
@@ -37,14 +37,18 @@ _IMPORTED = ("RockArmour", "Overtopping", "Path")
 @site_options
 @_reading.reading_options
 def new(file: str, more: tuple[str, ...], records: tuple[str, ...], **reading: Any) -> None:
-    """Write a commented study that runs as it is."""
+    """Write a commented study that runs as it is.
+
+    A .toml file needs no Python, and runs no code. A .py file holds the same study as a class.
+    """
     from importlib.resources import files
 
     import jinja2
 
     path = Path(file).expanduser()
-    if path.suffix != ".py":
-        raise StudyError(f"A study is a Python file. Call it {path.stem or 'pier'}.py.")
+    if (kind := path.suffix.lower()) not in (".toml", ".py"):
+        stem = path.stem or "pier"
+        raise StudyError(f"Call the study {stem}.toml, or {stem}.py to write it in Python.")
     if path.exists():
         raise StudyError(f"{path} exists, and is left as it is. Choose another name.")
     if not path.parent.is_dir():
@@ -56,7 +60,7 @@ def new(file: str, more: tuple[str, ...], records: tuple[str, ...], **reading: A
     read = _reported if site.return_levels else _recorded
     sea = read((*records, *more), reading, site, path) if records else None
     template = jinja2.Template(
-        (files("bwprob.cli") / "study.py.jinja").read_text("utf-8"),
+        (files("bwprob.cli") / f"study{kind}.jinja").read_text("utf-8"),
         trim_blocks=True,
         keep_trailing_newline=True,
     )
@@ -65,9 +69,24 @@ def new(file: str, more: tuple[str, ...], records: tuple[str, ...], **reading: A
         name = "Breakwater"
     shown = re.sub(r"[^\w.-]", "_", path.name)
     text = template.render(name=name, file=shown, sea=sea)
+    if kind == ".toml":
+        text = _filled_in(text, path.stem, sea["events"] if sea else {})
     with path.open("x", encoding="utf-8") as stream:
         stream.write(text)
     say(f"Wrote {path}. Put in your own cross-section, then run: {command_line('run', file)}")
+
+
+def _filled_in(text: str, stem: str, events: dict[str, Any]) -> str:
+    from bwprob.files import Document
+
+    document, title = Document(text), " ".join(re.findall(r"[^\W_]+", stem))
+    if title:
+        document.set(["title"], title[0].upper() + title[1:])
+    for key, value in events.items():
+        if key == "columns":  # TOML has no None
+            value = {name: "none" if column is None else column for name, column in value.items()}
+        document.set(["events", "storms", key], value)
+    return document.text
 
 
 def _recorded(
@@ -89,7 +108,13 @@ def _recorded(
         water = fit.mean_level or 0
         if fit.tide is not None:
             water = fit.tide.high_waters["level"].max() - 1
+    events = {"record": _named(study, paths_of(records)), **reading}
+    events |= {"threshold": float(fit.threshold or 0), "separation": "48h"}
+    if site.level:
+        gauge = _named(study, paths_of(site.level))
+        events["level"] = {"record": gauge, **site.gauge_reading} if site.gauge_reading else gauge
     return _sea(fit, Hs, water) | {
+        "events": events | site.keywords,
         "files": _paths(study, paths_of(records)),
         "keywords": _keywords(reading),
         "gauge": _paths(study, paths_of(site.level)) if site.level else [],
@@ -113,6 +138,7 @@ def _reported(
     water = fit.table.filter(["surge", "water_level"]).max().sum()
     (table,) = _paths(study, [Path(files[0])])
     return _sea(fit, Hs, water) | {
+        "events": {"return_levels": _named(study, [Path(files[0])]), **site.keywords},
         "table": table,
         "options": _keywords(site.keywords),
         "mean_level": None,
@@ -136,6 +162,11 @@ def _sea(fit: StormFit | ReturnLevelFit, Hs: float, water: float) -> dict[str, A
 
 def _keywords(options: dict[str, Any]) -> str:
     return "".join(f", {key}={value!r}" for key, value in options.items())
+
+
+def _named(study: Path, records: Iterable[Path]) -> str | list[str]:
+    names = [_from(study, path) for path in records]
+    return names if len(names) > 1 else names[0]
 
 
 def _paths(study: Path, records: Iterable[Path]) -> list[str]:

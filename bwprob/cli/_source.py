@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sys
 import traceback
@@ -16,6 +17,7 @@ import cloudpickle
 
 from bwprob import Case, Study, studies
 from bwprob.core import StudyError, quoted, suggestion
+from bwprob.files import Document, subject_of
 
 
 @dataclass(frozen=True)
@@ -25,27 +27,33 @@ class Source:
 
     @classmethod
     def named(cls, text: str) -> Source:
-        if match := re.fullmatch(r"(.+\.py)(?::(.+))?", text, flags=re.IGNORECASE):
+        if match := re.fullmatch(r"(.+?\.(?:py|toml))(?::(.+))?", text, flags=re.IGNORECASE):
             if not (file := Path(match[1]).expanduser()).is_file():
                 raise StudyError(f"There is no file {file}. 'bwprob new {match[1]}' starts one.")
             return cls(file, match[2])
         try:
             studies.load(text)
         except StudyError as error:
-            hint = "A study of your own is a file whose name ends in .py."
-            if Path(f"{text}.py").is_file():
-                hint = f"For your file, write 'bwprob run {text}.py'."
+            hint = "A study of your own is a file whose name ends in .toml or .py."
+            for name in (f"{text}.py", f"{text}.toml"):
+                if os.path.isfile(name):  # noqa: PTH113 (Path raises for a name that is too long)
+                    hint = f"For your file, write 'bwprob run {name}'."
+            if text.lower().endswith(".toml.txt"):
+                hint = "The editor has added .txt to the name of the file. Take that away."
             raise StudyError(f"{error} {hint}") from None
         return cls(None, text.lower())
 
     @property
     def stem(self) -> str:
         """The default name of the report."""
-        return "-".join(filter(None, [self.file.stem if self.file else None, self.name]))
+        name = self.name and re.sub(r"[^\w.-]+", "-", self.name)  # a variant may have any name
+        return "-".join(filter(None, [self.file.stem if self.file else None, name]))
 
     def load(self, overrides: Mapping[str, Any]) -> Study | Case:
         if self.file is None:
             return studies.load(str(self.name))(**overrides)
+        if self.file.suffix.lower() == ".toml":
+            return subject_of(Document.open(self.file), self.name, overrides)  # type: ignore[no-any-return]
         with _located(self.file):
             module = _run_file(self.file)
         chosen = _choose(module, self.file, self.name)

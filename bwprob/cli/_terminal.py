@@ -112,7 +112,8 @@ def finish(report: Report, path: Path | None, blocks: Iterable[Block], *, as_jso
         click.echo(json_text(report), nl=False)
     else:
         _verdict(report, blocks)
-        click.echo(f"\nReport: {path}")
+        if path:
+            click.echo(f"\nReport: {path}")
     if report.all_failures:
         click.get_current_context().exit(1)
 

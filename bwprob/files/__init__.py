@@ -6,7 +6,7 @@ its ``problems`` carry their table, key and line. ``needs`` says what a set of m
 """
 
 from bwprob.files._build import FORMAT as FORMAT
-from bwprob.files._document import Document, examples, load as load
+from bwprob.files._document import Document, examples, load as load, subject_of as subject_of
 from bwprob.files._library import distributions, modes
 from bwprob.files._needs import Need, needs
 from bwprob.files._problems import FileError, Problem

@@ -329,7 +329,12 @@ def load(
     >>> round(bw.load("beam.toml").form().beta, 2)
     3.0
     """
-    built = Document.open(path, confined=confined)._built(overrides)
+    return subject_of(Document.open(path, confined=confined), variant, overrides)
+
+
+def subject_of(document: Document, variant: str | None, overrides: Mapping[str, Any]) -> Any:
+    """As ``load``, for overrides of any name."""
+    built, path = document._built(overrides), document._name
     if variant is None:
         return built.study if built.case is None else built.case
     studies: Mapping[str, Any] = {} if built.case is None else built.case.studies
