@@ -1,36 +1,33 @@
-"""From the values of a file to its classes, and to the Python source of the same classes."""
+"""From the values of a file to its study, with its sections, its past and its variants."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
+import inspect
 from dataclasses import dataclass
 from typing import Any
 
 import bwprob as bw
-from bwprob.core import ModelError, StudyError, suggestion
-from bwprob.files import _tables
-from bwprob.files._library import modes
-from bwprob.files._modes import MAX_MODES, combined, declared_by, mode
+from bwprob.core import StudyError, is_number, suggestion
+from bwprob.files._classes import Classes, StudyClass
 from bwprob.files._problems import Keys
-from bwprob.files._python import (
-    Made,
-    call_text,
-    class_name,
-    class_text,
-    indented,
-    mapped,
-    module_text,
-)
+from bwprob.files._python import Made, called, indented, mapped, plain
 from bwprob.files._quantities import Scope
-from bwprob.files._reader import Reader, checked_text
-from bwprob.model import MissingInputs
+from bwprob.files._reader import Reader
+from bwprob.files._tables import TABLES
 
 FORMAT = 1
 BASE = "base"  # the name of the study itself among its variants
 MAX_PARTS = 200  # variants, or sections
-_HEAD = ("format", "title", "description", "modes")
-_KEYS = (*_HEAD, "title_block", "sea_level_rise", *_tables.TABLES, "variants")
+_KEYS: tuple[str, ...] = (
+    "format",
+    "title",
+    "description",
+    "modes",
+    "title_block",
+    "sea_level_rise",
+    *TABLES,
+)
+_KEYS += ("survived", "sections", "structure", "variants")
 
 
 @dataclass(frozen=True)
@@ -42,18 +39,20 @@ class Built:
     python: str
 
 
-class Variants(bw.Case):
+@dataclass(frozen=True)
+class _Part:
+    """A variant or a section: where it stands, its class, and its overrides of that."""
+
+    keys: Keys
+    own: StudyClass
+    changes: Scope
+
+
+class _Variants(bw.Case):
     _given: dict[str, bw.Study]
 
     def variants(self) -> dict[str, bw.Study]:
         return dict(self._given)
-
-
-@dataclass(frozen=True, eq=False)
-class _Class:
-    kind: type[bw.Study]
-    name: str  # in Python source
-    scope: Scope
 
 
 def build(reader: Reader, data: dict[str, Any], title: str) -> Built | None:
@@ -66,8 +65,9 @@ def build(reader: Reader, data: dict[str, Any], title: str) -> Built | None:
             if not isinstance(value, dict) and not hint.startswith("Did"):
                 hint = "A quantity goes under [inputs]."
             reader.refuse((key,), f"A study file has no key or table {key!r}. {hint}")
-    built = _Builder(reader, data, title).build()
-    return None if reader.problems else built
+    classes = Classes(reader, data, title)
+    study, case = _structure(classes) if data.get("sections") else _study(classes)
+    return None if reader.problems else Built(study, case, classes.python())
 
 
 def _format_is_known(reader: Reader, data: dict[str, Any]) -> bool:
@@ -84,154 +84,137 @@ def _format_is_known(reader: Reader, data: dict[str, Any]) -> bool:
     return number is not None or any(key in _KEYS for key in data)
 
 
-def _every_key(value: object) -> Iterator[str]:
-    if isinstance(value, dict):
-        for key, item in value.items():
-            yield key
-            yield from _every_key(item)
+def _tables(reader: Reader, data: dict[str, Any], heading: str) -> dict[str, dict[str, Any]]:
+    tables = reader.table((heading,), data.get(heading, {}))
+    if len(tables) > MAX_PARTS:
+        reader.refuse((heading,), f"A file has at most {MAX_PARTS} {heading}. Remove some.")
+        return {}
+    return {label: reader.table((heading, label), table) for label, table in tables.items()}
 
 
-class _Builder:
-    def __init__(self, reader: Reader, data: dict[str, Any], title: str) -> None:
-        self.reader, self.data = reader, data
-        self.title, self.about = title, ""
-        with reader.at("title"):
-            self.title = " ".join(checked_text(data.get("title", ""), "The title").split()) or title
-        with reader.at("description"):
-            self.about = checked_text(data.get("description", ""), "The description").strip()
-        self.shared: dict[str, Made] = {}
-        if "title_block" in data:
-            self.shared["title_block"] = _tables.title_block(reader, data["title_block"])
-        self.mixins: list[Made] = []
-        if "sea_level_rise" in data:
-            self.mixins = _tables.sea_level_rise(reader, data["sea_level_rise"])
-        self.written = set(_every_key(data))
-        self.classes: dict[str, _Class] = {}
-        self.source: list[str] = []
-        self.imports: set[str] = set()
+def _parts(
+    classes: Classes, heading: str, tables: dict[str, dict[str, Any]], *, with_base: bool
+) -> dict[str, _Part]:
+    usual = classes.read_modes(("modes",), classes.data.get("modes", []))
+    lists = {
+        label: classes.read_modes((heading, label, "modes"), table.pop("modes"))
+        for label, table in tables.items()
+        if "modes" in table
+    }
+    if with_base:
+        classes.study(usual)
+    parts = {}
+    for label, table in tables.items():
+        own = classes.study(lists.get(label, usual), label if label in lists else "")
+        parts[label] = _Part((heading, label), own, classes.changes(own, (heading, label), table))
+    return parts
 
-    def build(self) -> Built | None:
-        base = self._class(("modes",), self.data.get("modes", []), self.title)
-        variants = self._parts("variants", base)
-        if self.reader.problems:
+
+def _study(classes: Classes) -> tuple[Any, bw.Case | None]:
+    reader, data = classes.reader, classes.data
+    if "structure" in data or not isinstance(data.get("sections", {}), dict):
+        keys = ("structure",) if "structure" in data else ("sections",)
+        reader.refuse(keys, "A structure needs a table for each section, such as [sections.trunk].")
+    parts = _parts(classes, "variants", _tables(reader, data, "variants"), with_base=True)
+    own = next(iter(classes.made.values()))
+    if reader.problems:
+        return None, None
+    for name in (name for name in reader.overrides if "." in name):
+        reader.refuse((), f"The study has no sections, so it has no {name!r}. Use the bare name.")
+    stood = None
+    if "survived" in data:
+        # What was survived stays tied to the file's own numbers: all overrides come after it.
+        stood = _survived(classes, classes.instance(own, (), None, None))
+    if reader.problems:
+        return None, None
+    study = classes.instance(own, (), None, stood, **classes.overrides(own))
+    if reader.problems or not parts:
+        return study.value, None
+    studies = {}
+    for label, part in parts.items():
+        if stood and part.own is not own:
+            text = "A structure that has survived keeps its modes. Remove modes, or [survived]."
+            reader.refuse((*part.keys, "modes"), text)
+        more = classes.overrides(part.own)
+        studies[label] = classes.instance(part.own, part.keys, part.changes, stood, **more)
+    # A variant that changes nothing is the study itself, under a name of the user's choice.
+    unchanged = [label for label in parts if not data["variants"][label]]
+    if not unchanged and BASE in studies:
+        text = f"{BASE!r} is the name of the study without changes. Choose another."
+        reader.refuse(("variants", BASE), text)
+    first = unchanged[0] if unchanged else BASE
+    return study.value, None if reader.problems else _case(classes, {first: study} | studies)
+
+
+def _case(classes: Classes, studies: dict[str, Made]) -> bw.Case:
+    given = mapped(studies)
+    source = "def variants(self):\n" + indented(f"return {given.python}")
+    method = {"variants": Made(_Variants.variants, "", source)}
+    kind = classes.subclass("variants", [Made(_Variants, "bw.Case")], method).value
+    kind._given = given.value
+    case: bw.Case = kind()
+    return case
+
+
+def _survived(classes: Classes, study: Made) -> Made | None:
+    """The study after ``[survived]``, or after each ``[[survived]]`` in turn."""
+    reader, given = classes.reader, classes.data["survived"]
+    several = isinstance(given, list)
+    known = [*list(inspect.signature(bw.Study.survived).parameters)[1:], "renewed"]
+    for i, item in enumerate(given[:MAX_PARTS] if several else [given]):
+        keys: Keys = ("survived", i) if several else ("survived",)
+        table = reader.table(keys, item, known)
+        if reader.problems:
             return None
-        study = self._instance(base, None, ())
-        if self.reader.problems:
-            return None
-        case = self._case(study, variants) if variants else None
-        return Built(study.value, case, module_text(self.title, self.imports, self.source))
+        with reader.at(*keys):
+            if i == MAX_PARTS - 1:
+                raise StudyError(f"A file has fewer than {MAX_PARTS} of these tables. Remove some.")
+            renewed = table.pop("renewed", [])
+            if "observed" in table:
+                ranges = reader.table((*keys, "observed"), table["observed"]).items()
+                table["observed"] = {k: tuple(v) if isinstance(v, list) else v for k, v in ranges}
+            options = {key: plain(value) for key, value in table.items()}
+            study = called(study.value.survived, f"{study.python}.survived", **options)
+            if names := [renewed] if isinstance(renewed, str) else renewed:
+                study = called(study.value.renewed, f"{study.python}.renewed", *map(plain, names))
+    classes.source.append(f"study = {study.python}")
+    return Made(study.value, "study")
 
-    def _bases(self, keys: Keys, given: object) -> tuple[list[Made], bool]:
-        """The modes, and whether all could be read."""
-        before = len(self.reader.problems)
-        bases: list[Made] = []
-        if not isinstance(given, list) or len(given) > MAX_MODES:
-            text = f'List up to {MAX_MODES} modes, as in modes = ["RockArmour", "Overtopping"].'
-            self.reader.refuse(keys, text)
-            return [], False
-        for i, item in enumerate(given):
-            with self.reader.at(*keys, i):
-                new = mode(item)
-                combined("", [*bases, new])
-                bases.append(new)
-                self.imports |= modes().keys() & set(re.findall(r"\w+", new.python))
-        return bases, len(self.reader.problems) == before
 
-    def _class(self, keys: Keys, given: object, title: str) -> _Class:
-        """The file's tables as a class with these modes."""
-        if repr(given) in self.classes:
-            return self.classes[repr(given)]
-        bases, whole = self._bases(keys, given)
-        bases = [*self.mixins, *bases]
-        scope = Scope(self.reader, declared_by(bases)[1], written=self.written, complete=whole)
-        for key, table in self.data.items():
-            if key in _tables.TABLES:
-                _tables.TABLES[key](scope, (key,), table)
-        scope.check()
-        body = self.shared | scope.body
-        values = {key: made.value for key, made in body.items()}
-        kind = combined(self.title, bases, bw.Study, body={"__doc__": self.about, **values})
-        name = class_name(title, [*modes(), *(other.name for other in self.classes.values())])
-        texts = [*(base.python for base in bases), "bw.Study"]
-        self.source.append(class_text(name, texts, self.about or self.title, body))
-        self.classes[repr(given)] = _Class(kind, name, scope)
-        return self.classes[repr(given)]
-
-    def _parts(self, key: str, base: _Class) -> dict[str, tuple[_Class, Scope]]:
-        """Each variant or section: its class, and the overrides of that."""
-        found = {}
-        tables = self.reader.table((key,), self.data.get(key, {}))
-        if len(tables) > MAX_PARTS:
-            self.reader.refuse((key,), f"A file has at most {MAX_PARTS} {key}. Remove some.")
-            return {}
-        for label, given in tables.items():
-            keys = (key, label)
-            table = dict(self.reader.table(keys, given))
-            own = base
-            if "modes" in table:
-                own = self._class((*keys, "modes"), table.pop("modes"), f"{self.title} {label}")
-            scope = Scope(self.reader, own.scope.modes, own.scope, written=self.written)
-            for name, value in table.items():
-                if name in _tables.TABLES:
-                    _tables.TABLES[name](scope, (*keys, name), value)
-                else:
-                    scope.declare((*keys, name), name, value)
-            scope.check()
-            found[label] = own, scope
-        return found
-
-    def _instance(self, own: _Class, changes: Scope | None, keys: Keys) -> Made:
-        overrides = changes.body if changes else {}
-        places = own.scope.places | (changes.places if changes else {})
-        study = None
-        values = {name: made.value for name, made in overrides.items()}
-        for name, value in self.reader.overrides.items():
-            # Variants may differ in their modes. A name that none has is new to all, or misspelt.
-            having = [other for other in self.classes.values() if hasattr(other.kind, name)]
-            if own in having or not having:
-                values[name] = value
-        try:
-            study = own.kind(**values)
-        except MissingInputs as error:
-            for name, meaning in error.inputs.items():
-                close = suggestion(
-                    name, [key for key in places if key not in own.scope.modes.stacks]
-                )
-                typo = re.fullmatch(r"Did you mean (.*)\?", close)
-                self.reader.refuse(
-                    (*keys, name) if keys else ("inputs", name),
-                    f"The study lacks {meaning}. Give it a number, a distribution or an "
-                    f"expression{f', or rename {typo[1]} if that is meant' if typo else ''}.",
-                )
-        except (StudyError, ModelError) as error:
-            text = str(error)
-            words = re.findall(r"\w+", text.removeprefix(self.title))
-            marked = re.findall(r"^\.?(\w+)|'(\w+)'", text.removeprefix(self.title))
-            names = [*(a or b for a, b in marked), *words]
-            named = [places[name] for name in names if name in places]
-            inside = [place for place in named if place[: len(keys)] == keys]
-            self.reader.refuse(inside[0] if inside else keys, text)
-        return Made(study, call_text(own.name, [], overrides))
-
-    def _case(self, study: Made, variants: dict[str, tuple[_Class, Scope]]) -> bw.Case | None:
-        studies = {
-            label: self._instance(own, scope, ("variants", label))
-            for label, (own, scope) in variants.items()
-        }
-        # A variant that changes nothing is the study itself, under a name of the user's choice.
-        if all(self.data["variants"].values()):
-            if BASE in studies:
-                text = f"{BASE!r} is the name of the study without changes. Choose another."
-                self.reader.refuse(("variants", BASE), text)
-            studies = {BASE: study} | studies
-        if self.reader.problems:
-            return None
-        given = mapped(studies)
-        method = Made(None, "", "def variants(self):\n" + indented(f"return {given.python}"))
-        name = class_name(f"{self.title} variants", [c.name for c in self.classes.values()])
-        body = self.shared | {"variants": method}
-        self.source.append(class_text(name, ["bw.Case"], self.about or self.title, body))
-        values = {key: made.value for key, made in self.shared.items()}
-        values |= {"__doc__": self.about, "_given": given.value}
-        case: bw.Case = combined(self.title, [], Variants, body=values)()
-        return case
+def _structure(classes: Classes) -> tuple[Any, None]:
+    reader, data = classes.reader, classes.data
+    for heading, each in (("variants", "variant"), ("survived", "section")):
+        if data.get(heading):
+            text = f"A file with sections cannot have [{heading}]. Make a file for each {each}."
+            reader.refuse((heading,), text)
+    tables = _tables(reader, data, "sections")
+    lengths = {label: table.pop("length") for label, table in tables.items() if "length" in table}
+    whole = reader.table(("structure",), data.get("structure", {}), ["local"])
+    local = reader.table(("structure", "local"), whole.get("local", {}))
+    distances: dict[Keys, Any] = {("structure", "local", key): d for key, d in local.items()}
+    for label in tables if lengths or local else ():
+        distances["sections", label, "length"] = lengths.get(label)
+    for keys, metres in distances.items():
+        if not (is_number(metres) and metres > 0):
+            reader.refuse(keys, "Give a length in metres, as a number above zero.")
+    parts = _parts(classes, "sections", tables, with_base=False)
+    if reader.problems:
+        return None, None
+    sections = {
+        label: classes.instance(
+            part.own, part.keys, part.changes, None, **classes.overrides(part.own)
+        )
+        for label, part in parts.items()
+    }
+    if reader.problems:
+        return None, None
+    kind = classes.subclass("structure", [Made(bw.Structure, "bw.Structure")], {})
+    options = {
+        key: plain(value) for key, value in (("lengths", lengths), ("local", local)) if value
+    }
+    with reader.at("sections"):
+        made = called(kind.value, kind.python, mapped(sections), **options)
+        classes.source.append(f"structure = {made.python}")
+        single = {name: value for name, value in reader.overrides.items() if "." in name}
+        return made.value.replace(**single) if single else made.value, None
+    return None, None

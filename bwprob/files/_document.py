@@ -73,7 +73,7 @@ class Document:
         self._cache = {} if cache is None else cache
         self._parsed: tuple[dict[str, Any], dict[Keys, int]] | None = None
         text = text.lstrip("\ufeff").rstrip("\x1a")  # the marks of old editors at either end
-        self._text = text.replace("\r\n", "\n").replace("\r", "\n")
+        self._text = _toml.with_plain_spaces(text.replace("\r\n", "\n").replace("\r", "\n"))
 
     @classmethod
     def open(

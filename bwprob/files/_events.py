@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import bwprob as bw
-from bwprob.core import StudyError
+from bwprob.core import StudyError, suggestion
 from bwprob.files._problems import Keys
 from bwprob.files._python import Made, called, listed, literal, plain
 from bwprob.files._quantities import Scope
@@ -35,9 +35,9 @@ def read_events(scope: Scope, keys: Keys, name: str, given: object) -> None:
             (*keys, "per_year"),
             'Give per_year, the number of events in a year, or fit a record = "buoy.csv".',
         )
-    parts = _parts(scope, keys, name, table)
+    brought = [*fitted.value.variables, *fitted.value._given] if fitted else []
+    parts = _parts(scope, keys, name, table, brought)
     if fitted is not None:
-        brought = [*fitted.value.variables, *fitted.value._given]
         for key in brought:
             if key not in table:
                 with reader.at(*keys):
@@ -55,7 +55,9 @@ def read_events(scope: Scope, keys: Keys, name: str, given: object) -> None:
             scope.body[name] = fitted
 
 
-def _parts(scope: Scope, keys: Keys, name: str, table: dict[str, Any]) -> dict[str, Made]:
+def _parts(
+    scope: Scope, keys: Keys, name: str, table: dict[str, Any], brought: list[str]
+) -> dict[str, Made]:
     parts = {}
     for key, value in table.items():
         here = (*keys, key)
@@ -71,11 +73,21 @@ def _parts(scope: Scope, keys: Keys, name: str, table: dict[str, Any]) -> dict[s
             elif key == "copula":
                 several = isinstance(value, list)
                 copulas = [scope.copula(here, item) for item in (value if several else [value])]
+                _check_joined(copulas, [*table, *brought])
                 parts[key] = listed(copulas) if several else copulas[0]
             else:
                 scope.claim(here, key)
                 parts[key] = scope.quantity(here, key, value, event=True)
     return parts
+
+
+def _check_joined(copulas: list[Made], keys: list[str]) -> None:
+    variables = [key for key in keys if key not in ("per_year", "poisson", "copula")]
+    for name in (name for copula in copulas for name in copula.value.variables):
+        if name not in variables:
+            raise StudyError(
+                f"{name!r} is not a variable of these events. {suggestion(name, variables)}"
+            )
 
 
 def _keywords(function: Callable[..., Any]) -> list[str]:

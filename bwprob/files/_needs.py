@@ -92,10 +92,13 @@ def needs(
         if getattr(stack[-1].value, "kind", None) in ("limit_state", "state"):
             trial.read(name)
     shared = vars(mode("Section").value)
+    for name, stack in found.stacks.items() if not trial.asked else ():  # links alone
+        if isinstance(stack[-1].value, Method) and getattr(kind, name) is not shared.get(name):
+            trial.read(name)
 
     def declaring(name: str) -> tuple[str, ...]:
-        kinds = (base.value for base in bases)
-        return tuple(k.__name__ for k in kinds if getattr(k, name, None) is not shared.get(name))
+        kinds = (base.value for base in bases if hasattr(base.value, name))
+        return tuple(k.__name__ for k in kinds if getattr(k, name) is not shared.get(name))
 
     result = {}
     for name, stack in found.stacks.items():
@@ -109,17 +112,13 @@ def needs(
                 found.described(name, "label"),
                 _written(value),
                 found.described(name, "usual"),
-                tuple(k for k in declaring(name) if _has(bases, k, name)),
+                declaring(name),
             )
     for name, value in found.options.items():
         if isinstance(value, bool | str):
             label = _meaning(kind, name)
             result[name] = Need(name, False, "setting", None, label, value, None, declaring(name))
     return result
-
-
-def _has(bases: list[Made], mode_name: str, name: str) -> bool:
-    return any(hasattr(base.value, name) for base in bases if base.value.__name__ == mode_name)
 
 
 def _kind(value: object) -> Literal["input", "coefficient", "computed"]:

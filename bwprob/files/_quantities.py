@@ -39,6 +39,7 @@ class Scope:
     # Keys beside a fit that are taken as new variables, each with the keywords it may stand for.
     added: dict[Keys, list[str]] = field(default_factory=dict)
     written: set[str] = field(default_factory=set)  # every key of the file, for a helper to avoid
+    of_any_modes: set[str] = field(default_factory=set)  # also of other sections and variants
     complete: bool = True  # False if a record could not be read, so that its names are unknown
 
     def claim(self, keys: Keys, name: str) -> None:
@@ -55,9 +56,9 @@ class Scope:
             return self.parent.body[name].value
         return entry.value if (entry := self.modes.top(name)) else None
 
-    def known(self) -> list[str]:
+    def known(self, *, own: bool = True) -> list[str]:
         inherited = self.parent.known() if self.parent else [*self.modes.stacks, "year"]
-        return [*self.places, *inherited]
+        return [*self.places, *inherited] if own else inherited
 
     def declare(self, keys: Keys, name: str, given: object, kind: str = "derived") -> None:
         """Read one key of ``[inputs]``, ``[limit_states]``, ``[gates]`` or ``[states]``."""
@@ -66,6 +67,13 @@ class Scope:
                 self.body[name] = self._setting(name, given)
                 self.places[name] = keys
                 return
+            ours = name in self.modes.stacks or name in self.modes.options
+            if (
+                name in self.of_any_modes
+                and not ours
+                and (isinstance(given, bool) or given == "none")
+            ):
+                return  # it is meant for the modes of another section or variant
             self.claim(keys, name)
             if text := self._stone(name, given):
                 self.body[name] = plain(text)
@@ -75,9 +83,11 @@ class Scope:
             if self.parent and kind == "derived":
                 kind = was
             made = self.quantity(keys, name, given, kind)
-            if made.value is None and name not in self.modes.stacks and not self.parent:
+            if made.value is None and name not in (self.parent or self).known(
+                own=bool(self.parent)
+            ):
                 raise StudyError(
-                    f"No mode has {name!r} to remove. {suggestion(name, self.known())}"
+                    f"There is no {name!r} to remove. {suggestion(name, self.known())}"
                 )
             fails = isinstance(made.value, Gate) or kind == "limit_state"
             if made.value is not None and name in self.modes.stacks:
@@ -177,7 +187,10 @@ class Scope:
         tree = parse(given) if isinstance(given, str) else None
         if tree is None or tree.kind != "call" or find(tree.value).kind != "copula":
             raise StudyError('Write a copula as "GumbelCopula(Hs, surge, theta=1.6)".')
-        return self._made(keys, "copula", tree, {})
+        made = self._made(keys, "copula", tree, {})
+        joined = [(keys, Node("name", name)) for name in made.value.variables]
+        self.uses = [use for use in self.uses if use not in joined]  # their events check these
+        return made
 
     def _tree(self, given: object) -> Node:
         if isinstance(given, str):
@@ -199,8 +212,9 @@ class Scope:
 
     def _named(self, keys: Keys, helper: str, tree: Node) -> str:
         if tree.kind == "name":
+            (name,) = Expression(tree).names
             self.uses.append((keys, tree))
-            return Expression(tree).names[0]
+            return name
         while helper in self.written or helper in self.known():
             helper += "_"
         self.claim(keys, helper)
@@ -208,8 +222,8 @@ class Scope:
         return helper
 
     def _note(self, keys: Keys, name: str, tree: Node) -> None:
-        self.uses.append((keys, tree))
         self.reads[name] = Expression(tree).names
+        self.uses.append((keys, tree))
 
     def _method(
         self, keys: Keys, name: str, tree: Node, kind: str, options: dict[str, Made]
@@ -280,9 +294,10 @@ class Scope:
                     f"{name} is in degrees, but sin, cos and tan take radians. "
                     f"Write radians({name}) in its place.",
                 )
+        inherited = self.known(own=False)
         for keys, keywords in self.added.items():
             name = str(keys[-1])
-            if name not in read and name not in self.modes.stacks and not self.parent:
+            if name not in read and name not in inherited:
                 self.reader.refuse(
                     keys,
                     f"{name!r} is no keyword of the fit, and no quantity that the study reads. "

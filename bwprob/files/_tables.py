@@ -16,6 +16,7 @@ from bwprob.files._problems import Keys
 from bwprob.files._python import Made, called, mapped, plain
 from bwprob.files._quantities import Scope
 from bwprob.files._reader import Reader, checked_name, checked_text
+from bwprob.files._syntax import Node
 
 TITLE_BLOCK = ("project", "client", "author", "checker", "revision", "date", "logo")
 _PICTURES = (".png", ".jpg", ".jpeg")
@@ -62,6 +63,30 @@ def _repair(scope: Scope, keys: Keys, state: str, given: object) -> None:
         scope.body[name] = called(bw.Repair, "bw.Repair", plain(state), **parts)
 
 
+def _runs(scope: Scope, keys: Keys, name: str, given: object) -> None:
+    reader = scope.reader
+    table = reader.table(keys, given, ["file", "inputs", "outputs"])
+    before = len(reader.problems)
+    with reader.at(*keys):
+        _require(table, "file", "inputs", "outputs")
+        for side in ("inputs", "outputs"):
+            with reader.at(*keys, side):
+                names = table[side] if isinstance(table[side], dict | list) else [table[side]]
+                for key in names.values() if isinstance(names, dict) else names:
+                    checked_name(checked_text(key, "The name of a quantity"))
+                    if side == "inputs":
+                        scope.uses.append(((*keys, side), Node("name", key)))
+                    else:
+                        scope.claim((*keys, side), key)
+        if scope.places.get(name) != (*keys, "outputs"):  # it may be named for its output
+            scope.claim(keys, name)
+    with reader.at(*keys, "file"):
+        if len(reader.problems) == before:
+            file = reader.folder.file(table.pop("file"))
+            sides = {side: plain(names) for side, names in table.items()}
+            scope.body[name] = reader.cached(bw.Table, "bw.Table", file, **sides)
+
+
 def _require(table: dict[str, Any], *names: str) -> None:
     if absent := [name for name in names if name not in table]:
         raise StudyError(f"The table lacks {' and '.join(absent)}. It needs {', '.join(names)}.")
@@ -101,6 +126,7 @@ def title_block(reader: Reader, given: object) -> Made:
 TABLES: dict[str, Callable[[Scope, Keys, Any], None]] = {
     "inputs": partial(_each, Scope.declare),
     "events": partial(_each, read_events),
+    "runs": partial(_each, _runs),
     "states": partial(_each, partial(Scope.declare, kind="state")),
     "limit_states": partial(_each, partial(Scope.declare, kind="limit_state")),
     "gates": partial(_each, partial(Scope.declare, kind="gate")),

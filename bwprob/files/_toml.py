@@ -8,12 +8,13 @@ import re
 import sys
 import tomllib
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from bwprob.files._problems import Keys, Problem, UnreadableFile
 
 MAX_BYTES = 1_000_000
 _MAX_NESTING = 12  # of keys, tables and lists; a study needs 7 at most
+_ODD_SPACE = r"[^\S \t\n]"
 
 # Each alternative also matches when it is left open, so that the scan takes linear time.
 _TOKEN = re.compile(
@@ -58,6 +59,48 @@ def too_large(name: str) -> UnreadableFile:
         'name it with record = "buoy.csv".'
     )
     return UnreadableFile([Problem(text)], name)
+
+
+class Statement(NamedTuple):
+    """A heading or a ``name = value``: its whole lines, and the span of its value if it has one."""
+
+    keys: Keys
+    table: Keys  # the heading that it is, or that it stands under
+    start: int
+    end: int
+    value: tuple[int, int] | None
+
+
+def statements(text: str) -> list[Statement]:
+    """Those of a valid text. The keys of an [[array of tables]] end in 0."""
+    found = []
+    table: Keys = ()
+    tokens: list[re.Match[str]] = []
+    start = depth = 0
+    for match in _TOKEN.finditer(text + "\n"):
+        if match[0] != "\n" or depth:
+            depth += (match[0] in ("[", "{")) - (match[0] in ("]", "}"))
+            tokens += [match] * (match[0][0] != "#")
+            continue
+        words, end = [token[0] for token in tokens], min(match.end(), len(text))
+        if words and words[0] == "[":
+            table = tuple(_key(word) for word in words if word not in ("[", "]", "."))
+            table += (0,) * (words[1] == "[")
+            found.append(Statement(table, table, start, end, None))
+        elif words:
+            at = words.index("=")
+            keys = (*table, *(_key(word) for word in words[:at] if word != "."))
+            value = tokens[at + 1].start(), tokens[-1].end()
+            found.append(Statement(keys, table, start, end, value))
+        tokens, start = [], end
+    return found
+
+
+def with_plain_spaces(text: str) -> str:
+    """Text that was pasted from a document has other spaces. Those in texts and comments stay."""
+    if len(text) > MAX_BYTES or not re.search(_ODD_SPACE, text):
+        return text
+    return re.sub(f"({_TOKEN.pattern})|{_ODD_SPACE}", lambda m: m[1] or " ", text, flags=re.DOTALL)
 
 
 def key_spans(text: str, keys: Keys) -> list[tuple[int, int]]:
@@ -156,5 +199,5 @@ def _explained(error: str, text: str, lines: dict[Keys, int]) -> Problem:
     else:
         remedy = "Write name = value, close all quotes and brackets, and begin a comment with #"
     here = [keys for keys, line in lines.items() if line == number] if equals else []
-    keys = next((keys for keys in here if keys[-1] == name), ())
+    keys = next((keys for keys in here if keys[-1:] == (name,)), ())
     return Problem(f"{row[:60]!r} cannot be read ({cause[:80]}). {remedy}.", keys, number)

@@ -14,7 +14,7 @@ def result_report(
     title: str, about: str, heading: str, result: Result
 ) -> tuple[Report, list[Table]]:
     """The report, with the result's own fields at the top of its JSON, and the tables to print."""
-    report = Report(title, about, Answer(f"{result._headline()}."))
+    report = Report(title, about, Answer(f"{heading}: {result._headline()}."))
     report.data |= {k: v for k, v in result.to_dict().items() if not k.startswith("warning")}
     blocks: list[Block] = []
     with report.attempt(heading, blocks):
