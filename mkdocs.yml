@@ -22,6 +22,7 @@ nav:
   - index.md
   - Tutorial: tutorial.md
   - Describe:
+      - files.md
       - declaring.md
       - modes.md
       - glossary.md

@@ -88,6 +88,7 @@ def sweep(grid: tuple[str, ...], **options: Any) -> None:
 @click.command("optimise")
 @click.argument("study")
 @click.argument("bounds", nargs=-1, required=True, metavar="NAME=RANGE...")
+@click.option("--pf-max", type=float, metavar="X", help="A limit for the design life.")
 @click.option("--annual-pf-max", type=float, metavar="X", help="A limit for the worst year.")
 @lifetime_method
 @_design_options
@@ -106,6 +107,11 @@ def _by_name(texts: Iterable[str], span: Callable[[Decimal, Decimal], Any]) -> d
     found: dict[str, Any] = {}
     for text in texts:
         name, _, given = (part.strip() for part in text.partition("="))
+        if name in found:
+            raise StudyError(f"{name} is given twice. Keep one.")
+        if name.endswith("grading") and given:
+            found[name] = given.split(",")
+            continue
         try:
             numbers = [Decimal(part) for part in given.split(":" if ":" in given else ",")]
             readable = all(map(math.isfinite, numbers)) and given.count(":") < 3
@@ -116,8 +122,6 @@ def _by_name(texts: Iterable[str], span: Callable[[Decimal, Decimal], Any]) -> d
                 f"{text!r} cannot be read. Write a range as Dn50=1.2:2 or Dn50=1.2:2:0.1, or a "
                 "list as Dn50=1.2,1.5,1.9, with decimal points and no spaces."
             )
-        if name in found:
-            raise StudyError(f"{name} is given twice. Keep one.")
         if ":" not in given:
             found[name] = list(map(float, numbers))
         elif numbers[0] >= numbers[1]:

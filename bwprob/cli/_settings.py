@@ -18,7 +18,7 @@ def overrides(settings: Iterable[str]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for setting in settings:
         name, equals, text = (part.strip() for part in setting.partition("="))
-        if not (equals and text and name.isidentifier()):
+        if not (equals and text and name.rpartition(".")[2].isidentifier()):
             raise StudyError(f"--set takes NAME=VALUE, as in --set Dn50=1.4, not {setting!r}.")
         if name in found:
             raise StudyError(f"--set gives {name} twice. Keep one.")
@@ -37,6 +37,8 @@ def _parsed(text: str) -> Any:
             continue
     if re.fullmatch(r"[^\W\d][\w.-]*", text):  # a name, or a setting such as RCP8.5
         return _WORDS.get(text.lower(), text)
+    if re.fullmatch(r"[\d.]+-[\d.]+ ?(t|kg)?", text):  # a grading
+        return text
     try:
         return _value(ast.parse(text, mode="eval").body)
     except (SyntaxError, RecursionError, MemoryError):

@@ -10,7 +10,7 @@ from bwprob.core import StudyError, suggestion
 from bwprob.files._library import modes
 from bwprob.files._python import Made, called, literal, plain
 from bwprob.files._reader import checked_name, checked_text
-from bwprob.model import Declarations, resolve
+from bwprob.model import Declarations, Input, resolve
 
 MAX_MODES = 100
 
@@ -49,6 +49,14 @@ def combined(
             if issubclass(later, kind):
                 raise StudyError(f"{later.__name__} includes {kind.__name__}. Leave that one out.")
     return type(name, (*kinds, *more), {"__module__": "bwprob.files", **(body or {})})
+
+
+def other_ways(found: Declarations) -> dict[str, Input]:
+    """The names by which an input may also be given, such as M50 for Dn50, each with that input."""
+    inputs = (
+        entry.expected for stack in found.stacks.values() for entry in stack if entry.expected
+    )
+    return {name: own for own in inputs for name, _ in own._instead}
 
 
 def declared_by(bases: Iterable[Made]) -> tuple[type, Declarations]:

@@ -39,6 +39,8 @@ class Need:
         The range outside which a value suggests a wrong unit.
     modes : tuple of str
         The modes that declare it. It is empty for the names that all modes share.
+    instead : tuple of str
+        Other names by which the study may give it, such as ``M50`` or ``grading`` for ``Dn50``.
 
     Examples
     --------
@@ -55,6 +57,7 @@ class Need:
     default: float | bool | str | None
     usual: tuple[float, float] | None
     modes: tuple[str, ...]
+    instead: tuple[str, ...] = ()
 
 
 def needs(
@@ -89,7 +92,7 @@ def needs(
     vars(owner).update({k: v for k, v in values.items() if k in found.options and v is not None})
     trial = _Trial(found, owner, set(values))
     for name, stack in found.stacks.items():
-        if getattr(stack[-1].value, "kind", None) in ("limit_state", "state"):
+        if isinstance(method := stack[-1].value, Method) and trial.is_root(method):
             trial.read(name)
     shared = vars(mode("Section").value)
     for name, stack in found.stacks.items() if not trial.asked else ():  # links alone
@@ -113,6 +116,7 @@ def needs(
                 _written(value),
                 found.described(name, "usual"),
                 declaring(name),
+                tuple(key for key, _ in trial.ways(name)),
             )
     for name, value in found.options.items():
         if isinstance(value, bool | str):
@@ -160,7 +164,23 @@ class _Trial:
         self.required: set[str] = set()
         self.values: dict[str, Any] = {}
 
+    def is_root(self, method: Method) -> bool:
+        """Whether a study keeps it though nothing reads it."""
+        return method.kind != "derived" or bool(
+            method.kept and method.kept(self.owner, self._values(method))
+        )
+
+    def ways(self, name: str) -> tuple[tuple[str, Method], ...]:
+        inputs = (e.expected for e in reversed(self.found.stacks.get(name, ())) if e.expected)
+        return next((own._instead for own in inputs), ())
+
+    def _values(self, method: Method) -> Values:
+        return Values(lambda k: self.read(method.outer(k)), lambda k: self.has(method.outer(k)))
+
     def _default(self, name: str) -> Any:
+        for key, way in self.ways(name):
+            if key in self.given:
+                return way
         entry = self.found.top(name)
         if entry and entry.expected and entry.expected._shared in self.given:
             return entry.expected._shared
@@ -192,9 +212,8 @@ class _Trial:
         elif isinstance(value, Method):
             if isinstance(value.initial, str):
                 self.read(value.initial)
-            x = Values(lambda k: self.read(value.outer(k)), lambda k: self.has(value.outer(k)))
             # The usual values need not fit together; what was read until then still counts.
             with listen(), np.errstate(all="ignore"), suppress(ValueError, ArithmeticError):
-                self.values[name] = np.float64(value.function(self.owner, x))
+                self.values[name] = np.float64(value.function(self.owner, self._values(value)))
         elif value is not None:
             self.values[name] = np.float64(float(value))

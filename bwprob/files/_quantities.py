@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,6 +13,7 @@ from bwprob.core import StudyError, is_number, suggestion
 from bwprob.distributions import Copula, Distribution
 from bwprob.files._expression import Expression, fixed, is_fixed, is_lookup
 from bwprob.files._library import bind, find
+from bwprob.files._modes import other_ways
 from bwprob.files._problems import Keys
 from bwprob.files._python import Made, called, plain
 from bwprob.files._reader import Reader, checked_name, checked_text
@@ -82,7 +84,7 @@ class Scope:
             was = "limit_state" if isinstance(old, Gate) else getattr(old, "kind", "derived")
             if self.parent and kind == "derived":
                 kind = was
-            made = self.quantity(keys, name, given, kind)
+            made = self._grading(name, given) or self.quantity(keys, name, given, kind)
             if made.value is None and name not in (self.parent or self).known(
                 own=bool(self.parent)
             ):
@@ -110,6 +112,20 @@ class Scope:
                 if own._from_text and name in dict(own._instead) and not text.isidentifier():
                     own._from_text(text)  # refuses all but a standard grading
                     return text
+        return None
+
+    def _grading(self, name: str, given: object) -> Made | None:
+        """A text that the modes read themselves. As an expression, 3000-6000 would be -3000."""
+        text = given.get("value") if isinstance(given, dict) else given
+        own = other_ways(self.modes).get(name)
+        if own and own._from_text and isinstance(text, str):
+            try:
+                own._from_text(text)
+            except StudyError:
+                if re.fullmatch(r"[\d., ]+[-\u2013][\d., ]+(t|kg)?", text):
+                    raise
+            else:
+                return plain(text)
         return None
 
     def _setting(self, name: str, given: object) -> Made:

@@ -143,6 +143,8 @@ def test_what_is_given_changes_what_is_needed():
     assert needs(["Overtopping"], ["facing"])["direction"].required
     assert "c_s" not in needs(["RockArmour"], {"plunging_only": True})
     assert "plunging" in needs(["RockArmour"])["plunging_only"].label
+    assert needs(["RockArmour"])["Dn50"].instead == ("M50", "grading")
+    assert not needs(["RockArmour"], ["grading"])["Dn50"].required
     assert needs(["DepthLimit"])["depth"].required
     both = needs(["RockArmour", {"mode": "RockArmour", "prefix": "head_"}], ["Dn50"])
     assert not both["head_Dn50"].required

@@ -1,5 +1,6 @@
 import codecs
 import pickle
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -115,6 +116,37 @@ def test_copies_of_modes_settings_and_removed_modes():
 
     assert load(text).evaluate().to_dict() == Whole().evaluate().to_dict()
     same_draws(load(text), as_python(text)["NorthMole"]())
+
+
+def test_stone_may_be_given_by_its_grading_or_mass():
+    text = MOLE.replace(
+        'Dn50 = { value = 1.8, label = "from the drawings" }', 'grading = "3000-6000"'
+    )
+    M50 = bw.models.layers.GRADINGS["3000-6000"].M50
+    text += (
+        '[variants.weighed]\ngrading = "none"\nM50 = "2 * 2650"\n[variants.b]\ngrading = "1-3 t"'
+    )
+    sizes = [study.evaluate()["Dn50"] for study in load(text).studies.values()]
+    assert sizes[:2] == pytest.approx([(M50 / 2650) ** (1 / 3), 2 ** (1 / 3)]) and sizes[2] < 1
+    assert "no standard grading" in problems(text.replace("3000-6000", "3000-5000"))[0].message
+
+
+def test_a_table_of_runs_gives_its_outputs():
+    Path("runs.csv").write_text(
+        "Hs,level,H\n" + "".join(f"{a},{b},{a / 2 + b}\n" for a in range(9) for b in range(3))
+    )
+    text = MOLE.replace(', "DepthLimit"', "") + (
+        '[runs.swan]\nfile = "runs.csv"\ninputs = { Hs = "Hs", level = "still_water" }\n'
+        'outputs = { H = "Hs_toe" }\n'
+    )
+    for study in (
+        load(text),
+        pickle.loads(pickle.dumps(load(text))),
+        as_python(text)["NorthMole"](),
+    ):
+        assert study.evaluate(Hs=5, still_water=0.5)["Hs_toe"] == pytest.approx(3)
+    (problem,) = problems(text.replace('"still_water" }', '"stil_water" }'))
+    assert problem.keys == ("runs", "swan", "inputs")
 
 
 AGEING = """
@@ -294,3 +326,11 @@ def test_an_example_says_that_it_is_made_up_and_equals_its_python(name):
     kinds = [v for v in as_python(document.text).values() if isinstance(v, type)]
     (kind,) = (kind for kind in kinds if issubclass(kind, bw.Study))
     same_draws(document.study(), kind())
+
+
+def test_the_files_of_the_manual_load():
+    page = (Path(bw.__file__).parents[1] / "docs" / "files.md").read_text("utf-8")
+    first, *others = re.findall(r"^```toml\n(.*?)^```$", page, re.M | re.S)
+    parts = [part for part in others if "record" not in part]
+    assert len(parts) == 3
+    assert [problems(first + part) for part in ("", *parts)] == [[]] * 4
