@@ -44,6 +44,9 @@ def _design_options(command: Command) -> Command:
 @click.option("--pf", type=float, metavar="X", help="The target.  [default: pf_max]")
 @click.option("--years", type=int, metavar="N", help="Years to cover.  [default: the design life]")
 @click.option("--per-event", is_flag=True, help="The target holds in one event.")
+@click.option(
+    "--return-period", type=float, metavar="T", help="Size for the storm of so many years instead."
+)
 @lifetime_method
 @_design_options
 def solve(constant: str, **options: Any) -> None:

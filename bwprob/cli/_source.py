@@ -15,7 +15,7 @@ from typing import Any
 
 import cloudpickle
 
-from bwprob import Case, Study, studies
+from bwprob import Case, Structure, Study, studies
 from bwprob.core import StudyError, quoted, suggestion
 from bwprob.files import Document, subject_of
 
@@ -49,7 +49,7 @@ class Source:
         name = self.name and re.sub(r"[^\w.-]+", "-", self.name)  # a variant may have any name
         return "-".join(filter(None, [self.file.stem if self.file else None, name]))
 
-    def load(self, overrides: Mapping[str, Any]) -> Study | Case:
+    def load(self, overrides: Mapping[str, Any]) -> Study | Structure | Case:
         if self.file is None:
             return studies.load(str(self.name))(**overrides)
         if self.file.suffix.lower() == ".toml":
@@ -90,7 +90,9 @@ def _choose(module: ModuleType, file: Path, name: str | None) -> Any:
     found = {
         key: value
         for key, value in vars(module).items()
-        if issubclass(kind_of(value), Study | Case) and value not in (Study, Case)
+        if (issubclass(kind_of(value), Study | Case)
+        and value not in (Study, Case))
+        or isinstance(value, Structure)
     }
     if name is not None:
         if name not in found:
@@ -104,7 +106,8 @@ def _choose(module: ModuleType, file: Path, name: str | None) -> Any:
     }
     cases = {key: value for key, value in own.items() if issubclass(value, Case)}
     made = {key: value for key, value in public.items() if not isinstance(value, type)}
-    choices = cases or own or made or public
+    structures = {key: value for key, value in made.items() if isinstance(value, Structure)}
+    choices = cases or structures or own or made or public
     if not choices:
         raise StudyError(
             f"{file} has no study. Write a class that derives from bw.Study; "

@@ -125,6 +125,10 @@ def _study(classes: Classes) -> tuple[Any, bw.Case | None]:
     if "survived" in data:
         # What was survived stays tied to the file's own numbers: all overrides come after it.
         stood = _survived(classes, classes.instance(own, (), None, None))
+        if stood:
+            classes.source[-1] += (
+                f"\ndel {own.name}  # so that the commands take the study with its past"
+            )
     if reader.problems:
         return None, None
     study = classes.instance(own, (), None, stood, **classes.overrides(own))

@@ -169,4 +169,4 @@ def _written(value: Any) -> str:
     if isinstance(value, str):  # tomlkit writes \e for an escape, which tomllib does not read
         parts = (tomlkit.string(part).as_string()[1:-1] for part in value.split("\x1b"))
         return '"' + "\\u001b".join(parts) + '"'
-    return tomlkit.item(value.item() if hasattr(value, "item") else value).as_string()
+    return str(tomlkit.item(value.item() if hasattr(value, "item") else value).as_string())

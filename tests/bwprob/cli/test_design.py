@@ -101,3 +101,20 @@ def test_a_new_file_is_the_study_of_a_new_class(bwprob, record):
     assert one.lifetime(cov=0.1).pf == other.lifetime(cov=0.1).pf
     text = Path("old_pier.toml").read_text().replace("# quay", "quay").replace("# sea_", "sea_")
     assert Document(text).study().evaluate(year=11)["quay"] < 2.5 - 0.055
+
+
+def test_solve_for_a_return_period_gives_that_level(bwprob, dike):
+    words = ["height", "--between", 1, 6, "--return-period", 100, "--json"]
+    found = strict(bwprob("solve", dike, *words).stdout)
+    assert found["value"] == pytest.approx(math.log(100) / 2, abs=0.01)
+
+
+def test_the_exported_python_of_a_survivor_keeps_its_past(bwprob):
+    text = DIKE.replace("3.0", '"Normal(2, 1)"') + "[survived]\nyears = 30\n"
+    Path("old.toml").write_text(text)
+    Path("old.py").write_text(Document(text).python())
+    words = ["pf_max=0.1", "--cov", 0.05, "--json"]
+    one, other = (
+        strict(bwprob("sweep", f, *words).stdout)["table"] for f in ("old.toml", "old.py")
+    )
+    assert one == other
