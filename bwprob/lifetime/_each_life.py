@@ -53,8 +53,9 @@ class EachLife:
         )
         return np.concatenate(list(answers), axis=1)
 
-    def block(self, key: int, u: FloatArray) -> FloatArray:
-        hazard, lives = self.hazard, Lives.of(self.names, u, len(u))
+    def block(self, key: int, u: FloatArray, sharing: int = 0) -> FloatArray:
+        """The same for one block, in which all lives share their events, or runs of ``sharing``."""
+        hazard, lives = self.hazard, Lives.of(self.names, u, math.gcd(len(u), sharing))
         sampled = hazard.sample(lives, generator(0, 12, key))
         exposures = hazard.exposures(lives, sampled)
         if self.need == "events":
@@ -64,10 +65,12 @@ class EachLife:
         return np.stack([value, hazard.undefined(lives, sampled)])
 
     def standing(self, u: FloatArray, rng: np.random.Generator) -> FloatArray:
-        """The probability of standing, on new events for each block so that its noise evens out."""
-        step = max(SETTINGS.array_size // self.hazard.work, SETTINGS.sharing)
+        """The probability of standing. Every few lives meet new events, so the noise evens out."""
+        sharing = SETTINGS.sharing
+        step = max(SETTINGS.array_size // self.hazard.work // sharing, 1) * sharing
         blocks = (u[start : start + step] for start in range(0, len(u), step))
-        return 1 - np.concatenate([self.block(int(rng.integers(2**31)), one)[0] for one in blocks])  # type: ignore[no-any-return]
+        failed = [self.block(int(rng.integers(2**31)), one, sharing)[0] for one in blocks]
+        return 1 - np.concatenate(failed)  # type: ignore[no-any-return]
 
 
 def for_each_life(model: Model, target: Target, years: FloatArray, need: Need, n: int) -> EachLife:
@@ -84,6 +87,10 @@ def for_each_life(model: Model, target: Target, years: FloatArray, need: Need, n
     )
     pilot = u if names else u[:1]
     most = max(settings.each_life_work[0] // (n if names else 1), settings.each_life_work[1])
+    if need == "survival":  # whose noise evens out over the lives
+        most = min(most, settings.each_life_work[1])
+    if lines and lines.noisy and need != "events" and lines.work * SETTINGS.checked_draws > most:
+        lines = None  # too few lines are affordable
     best = None
     for first in filter(None, (lines, found.hazard)):
         for hazard in _ever_finer(
@@ -113,9 +120,8 @@ def _ever_finer(hazard: Hazard, pilot: Lives, most: int) -> Iterator[Hazard]:
             yield hazard.using(
                 {g: dataclasses.replace(s, gauss=True, size=size) for g, s in lines.items()}
             )
-    first = hazard = hazard.finer(
-        max(SETTINGS.checked_draws // min(s.size for s in noisy.values()), 1)
-    )
+    factor = SETTINGS.checked_draws // min(s.size for s in noisy.values())
+    first = hazard = hazard.finer(max(min(factor, most // hazard.work), 1))
     for number in range(2):
         hazard = hazard.using(
             fitted_samplers(hazard.finer(2), first, pilot, None, [1.0], generator(0, 13, number))[0]

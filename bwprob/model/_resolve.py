@@ -228,9 +228,11 @@ def _add_mixins(found: Declarations, mixins: list[type]) -> None:
     for mixin in mixins:
         for name, value in _body(mixin).items():
             offers.setdefault(_own_name(name, value), {})[mixin] = value
-    # Tables come last, so that their outputs beat the defaults of every mode.
-    tables = {k for k, of in offers.items() if any(isinstance(v, External) for v in of.values())}
-    for name in sorted(offers, key=tables.__contains__):
+    # Events and tables come last, so that what they bring beats the defaults of every mode.
+    last = {
+        k for k, of in offers.items() if any(isinstance(v, Events | External) for v in of.values())
+    }
+    for name in sorted(offers, key=last.__contains__):
         offered = offers[name]
         if not any(map(is_declaration, offered.values())):
             found.options[name] = list(offered.values())[-1]

@@ -62,3 +62,15 @@ def test_a_likely_slip_is_a_warning_on_the_result(extra, message):
         result = study.monte_carlo(n=100)
     assert any(message in text for text in result.warnings)
     assert [str(item.message) for item in issued] == list(result.warnings)
+
+
+def test_events_in_a_mixin_supply_the_input_of_another():
+    class Sea(bw.Mode):
+        storms = bw.Events(1, Hs=bw.Normal(3, 1))
+
+    class Wall(bw.Mode):
+        Hs = bw.Input()
+        wall = bw.limit_state(lambda self, x: 5 - x.Hs)
+
+    for bases in ((Sea, Wall), (Wall, Sea)):
+        assert type("Both", (*bases, bw.Study), {})().form().beta == pytest.approx(2)
