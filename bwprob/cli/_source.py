@@ -90,8 +90,7 @@ def _choose(module: ModuleType, file: Path, name: str | None) -> Any:
     found = {
         key: value
         for key, value in vars(module).items()
-        if (issubclass(kind_of(value), Study | Case)
-        and value not in (Study, Case))
+        if (issubclass(kind_of(value), Study | Case) and value not in (Study, Case))
         or isinstance(value, Structure)
     }
     if name is not None:

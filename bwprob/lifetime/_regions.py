@@ -167,6 +167,9 @@ def _search(
     if lasting and len(own) > lasting:
         starts = _weak_lives(event, margins, design, year, points, events)
         points = more_design_points(event, points, starts, ratio)
+    if len(own) > lasting + 1 and len(points) and points[0].any():
+        starts = _behind_switches(event, lasting, float(length(points[0])))
+        points = more_design_points(event, points, starts, ratio)
     if hints is not None and len(own):
         starts = hints[:, :-1][:, columns]
         points = more_design_points(event, points, starts[event(starts) <= 0], ratio)
@@ -209,7 +212,7 @@ def _weak_lives(
     lasting, n = len(margins.life), event.settings.weak_life_points
     loads = unit(known[:1, lasting:]) if known[:1, lasting:].any() else np.eye(len(margins.event))
     worst = loads * max(-float(ndtri(1 / max(events, 2) / 2)), 1)
-    lives = _plain_lives(n, lasting)
+    lives = _plain_net(n, lasting)
     scores = dict(zip(margins.life, lives.T[:, :, None], strict=True))
     scores.update(zip(margins.event, worst.T[:, None], strict=True))
     failed = np.broadcast_to(margins(scores, design, year)[0] <= 0, (n, len(worst)))
@@ -217,8 +220,22 @@ def _weak_lives(
     return np.hstack([lives[life], worst[load]])
 
 
+def _behind_switches(event: Event, lasting: int, beta: float) -> FloatArray:
+    """Failures that need one great load and a switch, such as a narrow sector of directions.
+
+    Each event variable in turn is set to the distance of the nearest design point, both ways, while
+    the others run through a Sobol net. A switch that needs more than that adds little.
+    """
+    size = event.dimension
+    n = min(event.settings.switch_points, SETTINGS.array_size // (size - lasting) // 2)
+    u = np.tile(_plain_net(1 << n.bit_length() - 1, size), (2, size - lasting, 1, 1))
+    loads = np.arange(size - lasting)
+    u[0, loads, :, lasting + loads], u[1, loads, :, lasting + loads] = beta, -beta
+    return u[event(u) <= 0]
+
+
 @lru_cache(maxsize=8)
-def _plain_lives(n: int, dimension: int) -> FloatArray:
+def _plain_net(n: int, dimension: int) -> FloatArray:
     return normal_nets(generator(0, 11), 1, n, dimension)[0]  # type: ignore[no-any-return]
 
 

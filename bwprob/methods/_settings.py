@@ -203,6 +203,7 @@ class Settings:
     year_scan: tuple[int, int] = (256, 100)  # points and years, to find the years that tell
     other_years: int = 3  # that fail in other ways than the worst one
     weak_life_points: int = 2048  # has a life in every slice of 0.1% of each variable
+    switch_points: int = 512  # for each load: one lies in every sector of 0.4%, or 1.4 degrees
     plane_quadrature: tuple[float, float, int] = (-4.0, 14.0, 181)  # over the life's score
     least_event_share: float = 0.02  # keeps that quadrature smooth where no event matters
     life_shares: tuple[float, float, float] = (0.75, 0.125, 0.125)  # means, design points, origin
@@ -511,6 +512,7 @@ SLOW_SETTINGS = SETTINGS.replace(
     bound_sizes=(2000, 2000),
     year_scan=(16, 5),
     weak_life_points=128,
+    switch_points=32,
     tested_lines=16,
     first_lives=(8, 32),
     draws_of_one_life=1,

@@ -73,6 +73,18 @@ def test_a_defect_of_one_life_in_a_thousand_to_which_no_slope_leads(place):
     assert_right(made.lifetime(), 0.999 * sound + 0.001 * weak)
 
 
+def test_a_narrow_sector_in_which_another_load_acts():
+    def margin(x):
+        return 0.3 * x.R + np.minimum(6 - x.S, np.where(abs(x.D - 0.4) < 0.005, 4 - x.T, 9))
+
+    made = study(
+        lambda x: margin(x) + 1e-4 * (x.D + x.T),  # so that no variable is without a slope
+        R=N01,
+        e=bw.Events(4, D=bw.Uniform(0, 1), S=N01, T=N01),
+    )
+    assert_right(made.lifetime(), over(ndtr(-6 - 0.3 * U) + 0.01 * ndtr(-4 - 0.3 * U), 200))
+
+
 def test_a_check_finds_what_the_search_has_missed(monkeypatch):
     monkeypatch.setattr(_regions, "design_points", lambda event, _: np.eye(1, event.dimension) * 9)
     monkeypatch.setattr(_regions, "_weak_lives", lambda event, *_: np.empty((0, event.dimension)))
