@@ -79,6 +79,7 @@ class Approximation:
     construction: Separable
     running: Separable  # the logarithm of the losses and repairs of each analysis
     series: tuple[Separable, ...]  # for each limit: the logarithms of the overlap and of the modes
+    exact: bool  # whether the construction cost is computed, and not approximated too
     factor: float = 1.0  # on the running costs
     shifts: FloatArray | float = 0.0  # of the excesses
 
@@ -113,11 +114,14 @@ class Approximation:
             series.append(fitted(np.hstack([overlap, modes])))
         running = _logarithm(np.column_stack([each.loss + each.repair for each in prices.each]))
         construction = fitted(prices.construction[:, None])
-        return cls(pricing, choices, centre, tried, construction, fitted(running), tuple(series))
+        exact = not pricing.space.shaping  # or it would need a model for every design
+        return cls(
+            pricing, choices, centre, tried, construction, fitted(running), tuple(series), exact
+        )
 
     def __call__(self, designs: Designs) -> tuple[FloatArray, FloatArray]:
         """The total costs, and the logarithms of the excesses as (limits, designs)."""
-        if self.pricing.space.shaping:  # the exact price would need a model for every design
+        if not self.exact:
             construction = self.construction(designs)[:, 0]
         else:
             construction = self.pricing.construction(designs)
@@ -148,6 +152,10 @@ class Approximation:
         ratios = np.array([limits.ratio(k, prices.of_limit(k))[row] for k in limits.kinds])
         gaps = np.where(ratios, np.log(np.maximum(ratios, TINY)) - self._excesses(one)[:, 0], 0)
         return dataclasses.replace(self, factor=float(factor), shifts=self.shifts + gaps)
+
+    def rough(self) -> Approximation:
+        """A faster one, which serves to tell which classes deserve a closer look."""
+        return dataclasses.replace(self, exact=False)
 
     def next_steps(self, steps: Mapping[str, float]) -> dict[str, float]:
         """Distances of the probes at which the steepest mode changes by a telling amount."""

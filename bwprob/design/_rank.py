@@ -28,7 +28,7 @@ from bwprob.core import (
 )
 from bwprob.design._optimum import COSTS, Optimum, money
 from bwprob.design._pricing import Limits
-from bwprob.design._stages import Fixed, Option, checked_stages, in_stages
+from bwprob.design._stages import FIXED, Fixed, Option, checked_stages, in_stages
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -69,9 +69,8 @@ class Ranking(Result):
         first = self.table.iloc[0]
         cost = to_error(first["total_cost"], first["error"])
         cost += f" {self._currency}" * bool(self._currency)
-        return (
-            f"{self.best} is the cheapest of {len(self.table)}, at {cost}, with {first['design']}"
-        )
+        design = f", with {first['design']}" * (first["design"] != FIXED)
+        return f"{self.best} is the cheapest of {len(self.table)}, at {cost}{design}"
 
 
 def rank(

@@ -65,7 +65,9 @@ class Descent:
             elif np.isclose(abs(move), self.reach[name]):
                 self.reach[name] *= grow
             self.moves[name] = move
-        self.prospect = self.aim if self.settled else new.minimum(new.centre, _wide(new.choices))
+        self.prospect = self.aim
+        if not self.settled and new.choices.classes:
+            self.prospect = new.rough().minimum(new.centre, _wide(new.choices))
 
 
 def _overshot(old: Forecast, new: Forecast) -> bool:
@@ -121,7 +123,7 @@ def descend(pricing: Pricing, choices: Choices, start: Design) -> list[Descent]:
         if current is min((d for d in descents.values() if d.begun), key=lambda d: d.merit):
             for rival in _other_classes(new, pairs=current.settled):
                 if classes(rival) not in descents or not descents[classes(rival)].begun:
-                    hope = new.minimum(rival, _wide(choices, 1 + current.settled))
+                    hope = new.rough().minimum(rival, _wide(choices, 1 + current.settled))
                     reach = _wide(choices, SETTINGS.move_limits[1])
                     descents[classes(rival)] = Descent(hope, hope, current.steps, reach, new)
         waiting = [descent for descent in descents.values() if not descent.settled]
@@ -133,6 +135,9 @@ def descend(pricing: Pricing, choices: Choices, start: Design) -> list[Descent]:
 
 
 def _with_margin(merit: tuple[float, float]) -> tuple[float, float]:
+    """What a rival must beat. Beyond a limit, only coming clearly nearer to it counts."""
+    if merit[0]:
+        return max(merit[0] - _NOISE, 0), np.inf
     return merit[0], merit[1] + SETTINGS.rival_gain * abs(merit[1])
 
 
@@ -158,7 +163,7 @@ def settle(pricing: Pricing, descents: list[Descent]) -> tuple[PricedDesigns, li
     for number, descent in enumerate(descents[: 3 * SETTINGS.finalists]):
         if number:
             missed, total = priced.merit(priced.best())
-            hopeless = descent.merit > _with_margin((0, total) if not missed else (_NOISE, 0))
+            hopeless = descent.merit > _with_margin((0, np.inf if missed else total))
             if hopeless or (number >= SETTINGS.finalists and not missed):
                 break
         _last_steps(priced, descent)

@@ -18,6 +18,8 @@ from bwprob.lifetime import Design, calendar, discounts, expected, lifetime, obs
 from bwprob.methods import SETTINGS
 from bwprob.model import Evidence, Model
 
+FIXED = "fixed"  # the design of an option that has no design variable
+
 
 @runtime_checkable
 class Fixed(Protocol):
@@ -111,7 +113,8 @@ def in_stages(stages: Mapping[int, Model], cov: float, seed: int) -> Option:
     if len(currencies := currencies - {None}) > 1:
         raise StudyError("The stages are priced in different units. Convert them to one.")
     later = ", ".join(map(str, starts[1:]))
-    design = f"upgrade{'s' * (len(starts) > 2)} in year {later}" if later else "no design variable"
+    design = f"upgrades in years {later}" if len(starts) > 2 else f"an upgrade in year {later}"
+    design = design if later else FIXED
     option, past = Option(design, years, next(iter(currencies), None)), first.evidence
     for (start, model), end in zip(stages.items(), [*starts[1:], years], strict=True):
         # A structure that still stands at its upgrade has proved something, and keeps its states.

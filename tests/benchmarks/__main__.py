@@ -13,6 +13,7 @@ from importlib.metadata import version
 JOBS = (
     "sections",
     "structure",
+    "cheapest",
     "lifetime",
     "form",
     "draws",
