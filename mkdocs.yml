@@ -41,7 +41,9 @@ nav:
       - sensitivity.md
       - design.md
       - structure.md
+      - example-new-mound.md
       - example-caisson.md
+      - example-old-mound.md
       - existing-structures.md
   - Run:
       - report.md

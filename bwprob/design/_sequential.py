@@ -177,7 +177,7 @@ def _last_steps(priced: PricedDesigns, descent: Descent) -> None:
         prices, i = priced.at(design)
         anchored = approximation.anchored(design, prices, i)
         # The sample moves in small jumps, so aim a little inside the limit, and further each time.
-        margin = float(np.clip(prices.excess_cov[i], SETTINGS.root_error, _NOISE)) / 8 * 2**number
+        margin = float(np.clip(prices.excess_cov[i], SETTINGS.root_error, _NOISE)) / 8 * 3**number
         aim, missed = anchored.minimum(design, descent.steps, -margin), prices.excess[i] > 1
         gain = (prices.total[i] - aim.total) / abs(prices.total[i] or 1)
         if (

@@ -102,15 +102,19 @@ def independent(assess):
                 )
             return known[key]
 
-        found = minimize(
-            lambda u: np.log(at(u)[0]),
-            start,
-            method="COBYLA",
-            bounds=[(0, 1)] * len(bounds),
-            constraints={"type": "ineq", "fun": lambda u: np.log(PF_MAX / (at(u)[1] + 1e-6))},
-            options={"rhobeg": radius, "tol": 3e-3},
-        )
-        return min(cost for cost, pf in known.values() if pf <= PF_MAX), found.x
+        def margin(u):  # it aims a little inside the limit, since the sample moves in jumps
+            return np.log(0.998 * PF_MAX / (at(u)[1] + 1e-6))
+
+        for _ in range(4):  # COBYLA stops early in a narrow valley, so it starts again
+            start = minimize(
+                lambda u: np.log(at(u)[0]),
+                start,
+                method="COBYLA",
+                bounds=[(0, 1)] * len(bounds),
+                constraints={"type": "ineq", "fun": lambda u: margin(u) / 20},
+                options={"rhobeg": radius, "tol": 3e-3},
+            ).x
+        return min(cost for cost, pf in known.values() if pf <= PF_MAX), start
 
     _, u = least({"Dn50": STONES[[0, -1]]} | RANGES, {}, np.full(8, 0.6), 0.2)
     above = np.clip(np.searchsorted(STONES, np.interp(u[0], (0, 1), STONES[[0, -1]])), 1, 6)
