@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from bwprob.core import Notice, prefixed
+from bwprob.core import Notice, StudyError, prefixed
 from bwprob.distributions import Normal, Parameter, renamed, resolve
 from bwprob.model._declarations import Costs, Gate, Method, Repair
 from bwprob.model._length_effect import Fields, at_stations, parallel_notices
@@ -184,13 +184,30 @@ class _Assembly:
         losses: dict[str, Parameter] = {}
         for section, costs in priced.items():
             own = partial(qualified, section)
-            prices.append((renamed(costs.construction, own), lengths.get(section, 1.0)))
+            prices.append(
+                (
+                    renamed(costs.construction, own),
+                    self._metres(section, costs, lengths.get(section)),
+                )
+            )
             losses |= {own(name): renamed(loss, own) for name, loss in costs.failure.items()}
         self.methods["construction cost"] = Method(_WeightedSum(tuple(prices)), "derived")
         whole = copy.copy(costs)
         whole.construction, whole.failure = "construction cost", losses
         whole.rate, whole.years = renamed(costs.rate, own), renamed(costs.years, own)
         return whole
+
+    def _metres(self, section: str, costs: Costs, length: float | None) -> float:
+        """What a construction cost is multiplied by: nothing, if it already counts the length."""
+        model, cost = self.sections[section], costs.construction
+        if length is None or not (isinstance(cost, str) and "length" in model.upstream(cost)):
+            return length or 1.0
+        if model.folded.get("length") != length:
+            raise StudyError(
+                f"The construction cost of the section {section!r} reads its own 'length', which "
+                f"is not the {length:g} m in lengths. Make the two the same, or rename that one."
+            )
+        return 1.0
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,11 @@ def fragility(
     year: float = 1,
 ) -> Fragility:
     target = one_draw(model, name, year, "fragility").target
-    load, levels = _checked_load(model, load, target), _checked_values(load, values)
+    asked, load, levels = (
+        str(load),
+        _checked_load(model, load, target),
+        _checked_values(load, values),
+    )
     cov, seed = checked_cov(cov), checked_seed(seed)
     rows, warnings = [], [*_other_paths(model, load, target), *_unreached(model, load, levels)]
     for value in levels.tolist():
@@ -101,10 +105,10 @@ def fragility(
         # That nothing fails at one end of the curve, and everything at the other, is no doubt.
         for text in found.warnings if 0 < found.pf < 1 else ():
             warnings += prefixed(where, [text]) if text.kind == "accuracy" else [text]
-    table = pd.DataFrame(rows, pd.Index(levels, name=load), ["pf", "cov", "low", "high"])
+    table = pd.DataFrame(rows, pd.Index(levels, name=asked), ["pf", "cov", "low", "high"])
     return Fragility(
         name=model.name_of(target),
-        load=load,
+        load=asked,
         curve=table["pf"],
         cov=table["cov"],
         ci=table[["low", "high"]],

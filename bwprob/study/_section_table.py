@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from bwprob.core import StudyError
 from bwprob.study._study import Study
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def takes_a_length(study: Study) -> bool:
+    """Whether a mode reads the constant ``length``, which is then that of the section."""
+    if "length" not in study._model.constants:
+        return False
+    return any(entry.expected for entry in study._declarations().stacks["length"])
 
 
 def sections_from(study: Study, table: Any) -> tuple[dict[str, Study], dict[str, Any]]:
@@ -22,7 +31,7 @@ def sections_from(study: Study, table: Any) -> tuple[dict[str, Study], dict[str,
         if twice := [label for label in labels if labels.count(label) > 1]:
             raise StudyError(f"The table has the {what} {twice[0]!r} twice. Rename one of them.")
     lengths = {}
-    if "length" in frame and "length" not in declared:
+    if "length" in frame and ("length" not in study._model.names or takes_a_length(study)):
         lengths = dict(zip(names, frame.pop("length").tolist(), strict=True))
     sections = {}
     for name, row in zip(names, frame.to_dict("index").values(), strict=True):
@@ -35,6 +44,8 @@ def sections_from(study: Study, table: Any) -> tuple[dict[str, Study], dict[str,
 
 
 def _frame(table: Any) -> pd.DataFrame:
+    import pandas as pd
+
     frame = pd.DataFrame()
     try:
         if isinstance(table, Mapping) and all(isinstance(row, Mapping) for row in table.values()):
@@ -52,4 +63,6 @@ def _frame(table: Any) -> pd.DataFrame:
 
 
 def _empty(value: object) -> bool:
+    import pandas as pd
+
     return value is None or value is pd.NA or (isinstance(value, float) and np.isnan(value))

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self, Unpack
 from bwprob.core import SEED, Portable, RunOptions, StudyError, is_number, quoted, suggestion
 from bwprob.model import Model, in_series
 from bwprob.study._design_methods import DesignMethods
+from bwprob.study._section_table import sections_from, takes_a_length
 from bwprob.study._study import Study
 
 if TYPE_CHECKING:
@@ -36,8 +37,8 @@ class Structure(Portable):
     sections : dict
         The studies by name, in their order along the structure.
     lengths : dict, optional
-        The length of each section in metres. With lengths, the construction cost of a section is
-        taken to be that of one metre.
+        The length of each section in metres. It sets the ``length`` of a mode for quantities. A
+        construction cost that reads no ``length`` is taken to be that of one metre.
     local : dict, optional
         Life variables that vary along the structure, each with its correlation length ``d`` in
         metres. The correlation of the normal score is ``exp(-(distance / d)^2)``.
@@ -84,6 +85,10 @@ class Structure(Portable):
                 f"There is no length for {quoted(missing)}. Give every section its length in "
                 f"metres, as in lengths={{{missing[0]!r}: 150}}."
             )
+        for name, length in self._lengths.items():
+            study = self._sections[name]
+            if takes_a_length(study) and study._model.constants["length"] != length:
+                self._sections[name] = study.replace(length=length)
         self._model = self._compiled(self._sections)
 
     @classmethod
@@ -103,8 +108,8 @@ class Structure(Portable):
             What the sections have in common.
         table : pandas.DataFrame
             A row for each section, and a column for each quantity that differs. The index, or a
-            column ``section``, has the names. A column ``length`` has the lengths, unless the
-            study has a quantity of that name. An empty cell keeps the study's value.
+            column ``section``, has the names. A column ``length`` has the lengths, unless that
+            is one of your own quantities. An empty cell keeps the study's value.
         lengths : dict, optional
             The lengths in metres, if the table does not have them.
         local : dict, optional
@@ -124,8 +129,6 @@ class Structure(Portable):
         >>> dict(bw.Structure.from_table(Foca(), table).lengths)
         {'trunk': 400.0, 'head': 60.0}
         """
-        from bwprob.study._section_table import sections_from
-
         sections, listed = sections_from(_study("The study of from_table", study), table)
         if listed and lengths is not None:
             raise StudyError("The table has a column 'length', so leave out lengths=.")
@@ -275,8 +278,8 @@ class Structure(Portable):
     def optimise(self, bounds: Mapping[str, Any], **options: Any) -> StructureOptimum:
         """The design with the least sum of the ``Costs`` and repairs of all sections.
 
-        With ``lengths``, each section's construction cost is that of one metre. A loss at a
-        failure, and the cost of a repair, are those of the whole section.
+        With ``lengths``, a construction cost that reads no ``length`` is that of one metre. A loss
+        at a failure, and the cost of a repair, are those of the whole section.
 
         Parameters
         ----------
@@ -389,6 +392,10 @@ class Structure(Portable):
         return meant or dict.fromkeys(self._sections, name)
 
     def _overridden(self, overrides: Mapping[str, Any]) -> dict[str, Study]:
+        for key in overrides if self._lengths else ():
+            for section, name in self._meant(key).items():
+                if name == "length" and takes_a_length(self._sections[section]):
+                    raise StudyError("The length of a section is set by lengths=. Change it there.")
         own: dict[str, dict[str, Any]] = {section: {} for section in self._sections}
         for key in sorted(overrides, key=lambda key: "." in key):  # one section's comes last
             for section, name in self._meant(key).items():

@@ -207,6 +207,23 @@ def test_the_cheapest_design_prices_construction_by_the_metre():
     assert best.sections["pf"].idxmax() == "river"
 
 
+def test_a_cost_that_counts_the_length_is_not_multiplied_again():
+    class Priced(bw.Mode):
+        length = bw.Input(1.0)
+
+        @bw.derived
+        def price(self, x):
+            return 2 * x.length * x.size
+
+    class Pier(Priced, Wall):
+        costs = bw.Costs("price", {"armour": 100.0}, rate=0.04)
+
+    mole = bw.Structure.from_table(Pier(), {"length": [30, 70]})
+    assert mole.optimise({"size": [8.0]}, cov=0.1).construction_cost == pytest.approx(2 * 100 * 8)
+    with pytest.raises(bw.StudyError, match="set by lengths"):
+        mole.replace(length=5)
+
+
 def test_a_table_has_a_row_for_each_section():
     table = pd.DataFrame({"section": ["0+100.5", "head"], "size": [np.nan, 9], "length": [80, 40]})
     mole = bw.Structure.from_table(Wall(), table)
