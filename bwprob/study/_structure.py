@@ -272,7 +272,11 @@ class Structure(Portable):
             raise StudyError("A structure has no partial factors. Ask a section for its form().")
         options["name"] = self._target(options.get("name"))
         found = _Whole(self, [constant]).solve(constant, between=between, **options)
-        table = self._table_at({constant: found.value}, found.years, options)
+        whole = self._analysed({constant: found.value}, found.years, options)
+        # The sections come from a new sample. Scaled to the solution, none exceeds the whole.
+        scale = found.pf / whole.pf if found.pf and whole.pf else 1.0
+        table = whole.sections.assign(pf=whole.sections["pf"] * scale)
+        table["cov"] = table["cov"].clip(lower=found.cov)
         return StructureSolution(**fields_of(found), sections=table)
 
     def optimise(self, bounds: Mapping[str, Any], **options: Any) -> StructureOptimum:
@@ -320,7 +324,7 @@ class Structure(Portable):
         assert model.costs is not None
         span = model.costs.years
         years = model.folded.get("design_life") or model.folded.get(str(span), span)
-        table = self._table_at(found.design, years, options)
+        table = self._analysed(found.design, years, options).sections
         return StructureOptimum(**fields_of(found), sections=table)
 
     def report(
@@ -408,10 +412,10 @@ class Structure(Portable):
                 raise StudyError(f"In the section {section!r}: {error}") from None
         return sections
 
-    def _table_at(
+    def _analysed(
         self, design: Mapping[str, Any], years: Any, options: Mapping[str, Any]
-    ) -> pd.DataFrame:
-        """The sections of a design, over some years or else in one event."""
+    ) -> StructureEstimate | StructureLifetime:
+        """The probabilities of a design, over some years or else in one event."""
         from bwprob.core import running
         from bwprob.lifetime import estimate_by_section, lifetime_by_section
 
@@ -421,8 +425,8 @@ class Structure(Portable):
         with running(among(*RunOptions.__annotations__)) as runner:
             model, common = self.replace(**design)._model.on(runner), among("name", "cov", "seed")
             if years is None:
-                return estimate_by_section(model, **common, **among("year")).sections
-            return lifetime_by_section(model, years, **common, **among("method")).sections
+                return estimate_by_section(model, **common, **among("year"))
+            return lifetime_by_section(model, years, **common, **among("method"))
 
     def __repr__(self) -> str:
         given = {"lengths": self._lengths, "local": self._local}

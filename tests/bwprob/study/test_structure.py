@@ -172,6 +172,7 @@ def test_solving_for_all_sections_or_for_one(mole):
     every = mole.solve("size", between=(7, 13), pf=1e-3)
     exact = brentq(lambda size: shared((size, 1), (size, 1.3)) - 1e-3, 7, 13)
     assert every.value == pytest.approx(exact, abs=0.02)
+    assert every.sections["pf"].max() <= every.pf * (1 + 1e-9)
     one = mole.solve("trunk.size", between=(6, 13), pf=5e-3)
     assert one.value == pytest.approx(
         brentq(lambda s: shared((s, 1), (10.3, 1.3)) - 5e-3, 6, 13), abs=0.02
