@@ -74,7 +74,7 @@ class _WorstEvent(Problem):
         if self.poisson:  # a life without any event gets a very mild one
             with np.errstate(divide="ignore"):
                 worst = -ndtri_exp(np.log(np.minimum(-log_none, 1 - SETTINGS.remote_probability)))
-        return u + (np.minimum(worst, FARTHEST) - along)[..., None] * self.direction  # type: ignore[no-any-return]
+        return u + (np.minimum(worst, FARTHEST) - along)[..., None] * self.direction
 
     def at(self, u: FloatArray) -> Pass:
         return super().at(self.in_one_event(u))
