@@ -76,7 +76,7 @@ def more_design_points(
     """The ``known`` design points, and those under the failing ``starts`` that they leave out."""
     settings, rng = event.settings, generator(0, len(known))
     batch, most = settings.starts, settings.most_design_points(event.dimension)
-    while len(known) < most and len(starts := starts[unexplained(starts, known)]):
+    while len(known) < most and len(starts := _worth_trying(starts, known, ratio)):
         picked = _batch(starts, known, min(batch, most - len(known)))
         before = known
         known = _distinct(
@@ -88,6 +88,16 @@ def more_design_points(
         if len(known) > 1 and event.dimension > 1:  # where there are several, there may be many
             starts = np.concatenate([_governing(event, known, rng), starts])
     return known
+
+
+def _worth_trying(starts: FloatArray, known: FloatArray, ratio: float) -> FloatArray:
+    """The unexplained starts, except those so far out that any region of note has nearer ones."""
+    if not len(known):
+        return starts
+    size = starts.shape[1]
+    limit = float(length(known[0])) ** 2 - 2 * math.log(ratio) + size
+    limit = max(limit, (size + math.sqrt(size)) * SETTINGS.wide_starts_sd**2)
+    return starts[unexplained(starts, known) & (length(starts) ** 2 < limit)]
 
 
 def unexplained(points: FloatArray, known: FloatArray) -> BoolArray:

@@ -130,8 +130,9 @@ class Mixture:
         """
         net = uniform_nets(rng, replicates, n, uniform + self.dimension)
         u = ndtri(np.moveaxis(net[..., uniform:], -1, 0)).reshape(self.dimension, replicates * n)
-        places = (np.arange(n) + rng.random((replicates, 1))) / n
-        u = self._placed(u, np.searchsorted(np.cumsum(self.shares)[:-1], places.ravel()))
+        if not self.is_standard:
+            places = (np.arange(n) + rng.random((replicates, 1))) / n
+            u = self._placed(u, np.searchsorted(np.cumsum(self.shares)[:-1], places.ravel()))
         return u.T.reshape(replicates, n, self.dimension), net[..., :uniform]
 
     def _placed(self, u: FloatArray, which: IntArray) -> FloatArray:

@@ -168,6 +168,7 @@ class Pass:
     ) -> Any:
         model = self.model
         shapes = {value.shape for value in arguments.values() if isinstance(value, np.ndarray)}
+        shapes.discard(())
         shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
         for way in _FALLBACKS[model.calling[name]]:
             if way is Calling.BROADCAST:
