@@ -32,6 +32,7 @@ nav:
       - climate.md
       - site.md
       - transfer.md
+      - wave-model.md
       - contours.md
       - projections.md
       - calibration.md

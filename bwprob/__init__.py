@@ -38,7 +38,7 @@ if TYPE_CHECKING:
         Uniform,
         Weibull,
     )
-    from bwprob.emulation import Table
+    from bwprob.emulation import Program, Slow, Table
     from bwprob.files import load
     from bwprob.model import (
         Constant,
@@ -74,7 +74,7 @@ _HOMES = {
     ),
     "study._climates": "ClimateComparison compare_climates",
     "files": "load",
-    "emulation": "Table",
+    "emulation": "Program Slow Table",
     "study._compare": "compare",
     "records": "read_record read_sea_level_rise",
     "study._case": "Case",
@@ -112,12 +112,14 @@ __all__ = [
     "Normal",
     "NormalCopula",
     "Notice",
+    "Program",
     "Quantity",
     "Rayleigh",
     "RecordError",
     "Repair",
     "ReportContext",
     "ResultWarning",
+    "Slow",
     "Structure",
     "StudentCopula",
     "Study",

@@ -9,9 +9,10 @@ from __future__ import annotations
 import copy
 import os
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from itertools import accumulate
@@ -38,6 +39,8 @@ Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 # Called with what is being done, the tasks that are finished, and their total.
 Progress: TypeAlias = Callable[[str, int, int], object]
+
+_POLL = 0.01  # seconds between looks at slow tasks, whose futures may be of any library
 
 
 class RunOptions(TypedDict, total=False):
@@ -137,6 +140,53 @@ class Runner:
                 raise _death(label, columns, suspects if len(suspects) else unanswered) from error
         return np.concatenate(answers)
 
+    def as_they_end(
+        self,
+        work: Callable[[Task], Answer],
+        tasks: Sequence[Task],
+        label: str,
+        *,
+        threads: bool,
+        stop: Callable[[], bool],
+    ) -> Iterator[tuple[Task, Answer]]:
+        """Each slow task with its answer, as soon as it has one. None starts once ``stop()`` holds.
+
+        They run side by side only if the user asked for workers: on ``threads``, or on processes.
+        """
+        count, waiting = min(self.workers or 1, len(tasks)), deque(tasks)
+        with ExitStack() as stack:
+            pool = self.executor
+            flying: dict[Any, Task] = {}
+            stack.callback(lambda: [_cancelled(future) for future in flying if self.executor])
+            if pool is None and count > 1:
+                pool = stack.enter_context(Threads(count) if threads else processes(count))
+            ended = threading.Event()
+            stack.callback(ended.set)
+            submit = _submitter(pool, work, ended) if pool is not None and tasks else None
+            ahead = count if self.executor is None else self.workers or 256
+            for done in range(1, len(tasks) + 1):
+                while submit and waiting and len(flying) < ahead and not stop():
+                    flying[submit(waiting[0])] = waiting[0]
+                    waiting.popleft()
+                if stop():
+                    flying = {f: task for f, task in flying.items() if not _cancelled(f)}
+                    if not flying:
+                        return
+                if submit:
+                    while not (future := next((f for f in flying if f.done()), None)):
+                        time.sleep(_POLL)
+                    try:
+                        yield flying[future], future.result()
+                    except Exception as error:
+                        if not is_death(error):
+                            raise
+                        raise _death(label, (), np.array([*flying.values()])) from error
+                    del flying[future]
+                else:
+                    yield (task := waiting.popleft()), work(task)
+                if self.progress:
+                    self.progress(label, done, len(tasks))
+
     def _counted(self, answers: Iterable[Answer], total: int, label: str) -> Iterator[Answer]:
         for done, answer in enumerate(answers, 1):
             if self.progress:
@@ -179,6 +229,20 @@ def _processors() -> int:
     return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
+def _submitter(
+    executor: Any, work: Callable[[Any], Any], ended: threading.Event
+) -> Callable[[Any], Any]:
+    if isinstance(executor, Threads | ThreadPoolExecutor):
+        return partial(executor.submit, partial(until, ended, work))
+    options = {"pure": False} if hasattr(executor, "scheduler_info") else {}
+    return partial(executor.submit, run_pickled, for_workers(work), uuid4().hex, **options)
+
+
+def _cancelled(future: Any) -> bool:
+    """Take back a task that has not begun."""
+    return isinstance(future, Future) and future.cancel()
+
+
 def _submit(
     executor: Any,
     work: Callable[[Task], Answer],
@@ -193,12 +257,7 @@ def _submit(
     while it kills its processes.
     """
     heard, ended = partial(_heard, work, is_collecting()), threading.Event()
-    submit: Callable[[Task], Any]
-    if isinstance(executor, Threads | ThreadPoolExecutor):
-        submit = partial(executor.submit, partial(until, ended, heard))
-    else:
-        options = {"pure": False} if hasattr(executor, "scheduler_info") else {}
-        submit = partial(executor.submit, run_pickled, for_workers(heard), uuid4().hex, **options)
+    submit = _submitter(executor, heard, ended)
     pending: deque[Any] = deque()
 
     def first() -> Any:

@@ -18,6 +18,7 @@ from bwprob.core import (
     one_per_topic,
     quoted,
 )
+from bwprob.design._emulated import optimum_with_doubt
 from bwprob.design._level_three import CommonSample
 from bwprob.design._minimum import Choices, PricedDesigns
 from bwprob.design._optimum import Optimum
@@ -82,7 +83,7 @@ def optimise(
     _require_feasible(found.priced, found.best)
     texts += _bound_notes(choices, found.best)
     warnings = [*(Notice(text, "input") for text in texts), *found.warnings]
-    return _result(found._replace(warnings=warnings), choices)
+    return optimum_with_doubt(space, target, _result(found._replace(warnings=warnings), choices))
 
 
 def as_it_is(pricing: Pricing) -> tuple[Prices, list[Notice]]:

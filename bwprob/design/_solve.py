@@ -24,6 +24,7 @@ from bwprob.core import (
     one_per_topic,
 )
 from bwprob.design._deterministic import checked_return_period, deterministic
+from bwprob.design._emulated import solution_with_doubt
 from bwprob.design._level_three import CommonSample, LevelThree
 from bwprob.design._readings import Question, Readings
 from bwprob.design._simulated import most_lives
@@ -295,7 +296,7 @@ def solve(
     warnings = [Notice(text, "accuracy") for text in _doubts(search, value, values, scan)]
     warnings += [*analysis.checks(design, search.sample), *analysis.model_warnings(design)]
     step = (cell[1] - cell[0]) / (2 if search.simulated else 8)
-    return Solution(
+    result = Solution(
         name=model.name_of(target),
         constant=constant,
         value=value,
@@ -309,6 +310,7 @@ def solve(
         warnings=tuple(one_per_topic([*warnings, *(Notice(text, "method") for text in notes)])),
         _unit=model.units.get(constant),
     )
+    return solution_with_doubt(space, target, result, year)
 
 
 def _for_return_period(search: _Search, period: float, years: object, year: float) -> Solution:

@@ -23,6 +23,7 @@ from bwprob.core import (
     suffixed,
     suggestion,
 )
+from bwprob.design._emulated import sweep_doubts
 from bwprob.design._level_three import LevelThree
 from bwprob.design._level_two import Indices, indices
 from bwprob.design._readings import Question
@@ -82,6 +83,7 @@ def sweep(
     lives = [] if years is None else checked_values("years", years).tolist() if several else [years]
     spans = [whole_years(life) for life in lives]
     question = Question(target, lambda m: calendar(m, 1), checked_cov(cov), checked_seed(seed))
+    model.refuse_slow("sweep", target)
     space = Space.of(model, rebuild, grid)
     axes = {key: space.classes(key, values)[0] for key, values in grid.items()}
     require_room(math.prod(map(len, axes.values())) * max(len(spans), 1))
@@ -100,6 +102,7 @@ def sweep(
         results, warnings = _level_two(analysis, designs, spans, year)
     else:
         results, warnings = _level_three(analysis, designs, spans, None if reason else year)
+    warnings += sweep_doubts(space, target, designs, spans if method != "form" else [], year)
     if idle := space.idle([target], rates=bool(spans)):
         lasting = "design_life" in idle or not space.idle([target])
         remedy = "The life is set by years=." if lasting else "Check the name."

@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
-from bwprob.core import COLOURS, GREY, FloatArray, Runner, StudyError, axes, plain, suggestion
+from bwprob.core import COLOURS, GREY, FloatArray, Runner, axes, plain
 from bwprob.emulation._coordinates import Coordinates
 from bwprob.model import External
 
@@ -18,16 +17,13 @@ if TYPE_CHECKING:
 def plot_fit(
     source: External,
     box: Coordinates,
-    runs: pd.DataFrame,
-    output: str | None,
+    rows: FloatArray,
+    answers: FloatArray,
+    key: str,
     failures: FloatArray | None,
     ax: Axes | None,
 ) -> Axes:
     """One output against the input that moves it most, with the others at a central run."""
-    keys = {name: key for key, name in source._outputs.items()} | {k: k for k in source._outputs}
-    if output is not None and output not in keys:
-        raise StudyError(f"There is no output {output!r}. {suggestion(output, keys)}")
-    key, rows = keys[output or next(iter(keys))], runs[[*source._inputs]].to_numpy()
     scaled = box.scaled(rows)
     centre = rows[np.square(scaled - np.median(scaled, axis=0)).sum(axis=1).argmin()]
 
@@ -36,13 +32,13 @@ def plot_fit(
         line[:, i] = box.axes[i].low + box.axes[i].width * np.linspace(0, 1, len(line))
         return line[:, i], source._values(key, line, Runner())
 
-    i = max(box.varying, key=lambda i: np.ptp(along(i)[1]))
+    i = max(box.varying or [0], key=lambda i: np.ptp(along(i)[1]))
     axis, ax = box.axes[i], axes(ax)
 
     def place(points: FloatArray) -> FloatArray:
         return axis.low + axis.width * axis.scaled(points[:, i])
 
-    ax.plot(place(rows), runs[key], "o", color=GREY, markersize=3, label="runs")
+    ax.plot(place(rows), answers, "o", color=GREY, markersize=3, label="runs")
     others = ", other inputs at a central run" * (len(box.varying) > 1)
     ax.plot(*along(i), "-", color=COLOURS[0], label=f"fit{others}")
     if failures is not None and len(failures):

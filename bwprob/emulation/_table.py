@@ -20,6 +20,7 @@ from bwprob.core import (
     listening,
     quoted,
     remark,
+    suggestion,
     used,
 )
 from bwprob.emulation._coordinates import Coordinates, Scale, is_height
@@ -236,7 +237,11 @@ class Table(External):
             The axes that were drawn on.
         """
         rows = None if failures is None else np.column_stack(self._columns(failures))
-        return plot_fit(self, self._box, self.runs, output, rows, ax)
+        keys = {name: key for key, name in self._outputs.items()} | {k: k for k in self._outputs}
+        if output is not None and output not in keys:
+            raise StudyError(f"There is no output {output!r}. {suggestion(output, keys)}")
+        key, runs = keys[output or next(iter(keys))], self.runs[[*self._inputs]].to_numpy()
+        return plot_fit(self, self._box, runs, self.runs[key].to_numpy(), key, rows, ax)
 
     @property
     def _summary(self) -> str:

@@ -11,6 +11,7 @@ from bwprob.lifetime._by_section import (
 from bwprob.lifetime._checks import Verdict as Verdict, checked as checked, undefined as undefined
 from bwprob.lifetime._design_storm import DesignStorm as DesignStorm, design_storm as design_storm
 from bwprob.lifetime._each_life import sensitivity_output as sensitivity_output
+from bwprob.lifetime._emulated import emulator_bounds as emulator_bounds, question_of as question_of
 from bwprob.lifetime._evidence import (
     carried_on as carried_on,
     evidence_warnings as evidence_warnings,

@@ -55,6 +55,7 @@ def search(
     hints: Mapping[Group, FloatArray] | None = None,
 ) -> Search:
     """``targets`` are the one that is asked for, and then its modes if they are wanted too."""
+    model.refuse_slow("An analysis over the life", *targets)
     plans = tuple(make_plan(model, target) for target in targets)
     rates = (rate for plan in plans for rate in rates_of(model, plan))
     names = life_inputs(model, *targets, *rates)

@@ -22,7 +22,9 @@ from bwprob.core import (
     suggestion,
 )
 from bwprob.distributions import resolve
+from bwprob.emulation import widened
 from bwprob.lifetime._checks import Verdict, checked
+from bwprob.lifetime._emulated import emulator_bounds
 from bwprob.lifetime._evidence import evidence_warnings
 from bwprob.lifetime._expected import discounts
 from bwprob.lifetime._integral import Means
@@ -90,6 +92,7 @@ def lifetime(
     span, target = life_years(model, years), model.target(name)
     cov, seed = checked_cov(cov), checked_seed(seed)
     most = None if n is None else checked_count(n)
+    model.refuse_slow("lifetime", target)
     simulate = simulates(model, target, method)
     if not model.states_of(target) or not model.variables:
         model.require_random(target)
@@ -100,7 +103,11 @@ def lifetime(
         answer = _static(model, target, leaves, span, cov, seed)
     else:
         answer = _integrated(model, target, leaves, span, cov, seed)
-    return _result(model, target, answer, cov, seed)
+    result = _result(model, target, answer, cov, seed)
+    if model.emulated(target) and answer.method != "one draw":  # that has counted the doubt itself
+        found = emulator_bounds(model, target, span, result.pf, seed)
+        return dataclasses.replace(result, **widened(result, found))
+    return result
 
 
 def _never_changes(model: Model, target: Target) -> bool:

@@ -75,6 +75,7 @@ class Simulation:
     goes_on: bool = False  # whether the last year has its inspection, because more years follow
 
     def __post_init__(self) -> None:
+        self.model.refuse_slow("A simulation of lives", self.target)
         if self.events_per_life > SETTINGS.longest_life:
             raise StudyError(
                 f"One life of {self.model.title} has {self.events_per_life:.2g} events, and a "

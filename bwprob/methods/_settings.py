@@ -363,6 +363,34 @@ class Settings:
     least_height: float = 1e-3  # of the largest run: keeps a height or a period above zero
     coarse_table: float = 0.2  # the cross-validated error over the output's sd that is told
 
+    # --- Slow models, and the active learning of their emulators
+    most_runs_at_once: int = 1000  # new runs of a slow model that one step of an analysis may ask
+    most_slow_runs: int = 2000  # and that the whole analysis may
+    first_runs: tuple[int, int] = (12, 2)  # at least, and for each input and one more
+    first_radius: float = 4.0  # of the ball that they fill: a model seldom breaks within it
+    first_candidates: int = 2048
+    emulator_band: float = 2.0  # standard deviations of an emulator's 95% interval
+    emulator_doubt: float = 0.08  # the real error is far less, as wrong signs partly cancel
+    told_doubt: float = 0.15  # above the aim, so that a converged emulator is not reported
+    quiet_runs: int = 4  # that look for other failure once the doubt is small
+    suspicion: float = 3.0  # by which half of those runs widen the emulator's doubt
+    missed_share: float = 0.01  # of pf: what lies beyond the reach of the other half
+    search_radius: float = 7.0  # their reach while no failure is known; pf is then below 1e-12
+    recent_runs: int = 10  # whose errors test the stated doubt
+    most_surprise: float = 5.0  # standard deviations; one kink must not rule all ten
+    decades: float = 1e3  # from this ratio of its largest to its least, an output is fitted in logs
+    refit_growth: tuple[float, float] = (1.6, 1.08)  # of the runs: to fit afresh, and to retune
+    redraw: tuple[int, float] = (5, 0.12)  # runs, or their share, until a new population
+    population: int = 2**14  # points for one draw
+    life_population: tuple[int, int] = (256, 128)  # lives, and events in each
+    population_shares: tuple[float, float, float] = (0.65, 0.15, 0.2)  # failure, origin, all round
+    region_points: int = 1000  # in each level of the subset simulation that finds the regions
+    region_clusters: int = 8
+    candidates: int = 400  # for the next run; their covariance matrix is formed
+    taken_in: tuple[float, int] = (2.0, 400)  # other runs of a cache: ranges from the middle; most
+    state_elasticity: float = 3.0  # about the relative change of pf with that of the damage rate
+    doubt_lives: tuple[int, int] = (200, 20_000)  # failures, and most lives, to weigh a doubt
+
     # --- Sweeps, sizing and cost
     band_width: float = 2.5  # the widest range of reliability indices on one set of lives
     band_splits: int = 3  # how often designs that missed their error get lives of their own

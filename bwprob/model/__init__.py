@@ -18,7 +18,12 @@ from bwprob.model._declarations import (
     state as state,
 )
 from bwprob.model._events import Events as Events
-from bwprob.model._external import External as External, Names as Names, Output as Output
+from bwprob.model._external import (
+    External as External,
+    Names as Names,
+    Output as Output,
+    too_slow as too_slow,
+)
 from bwprob.model._length_effect import worst_scores as worst_scores
 from bwprob.model._mode import Mode as Mode
 from bwprob.model._model import (

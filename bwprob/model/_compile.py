@@ -267,9 +267,11 @@ def _doubts(
 ) -> Iterator[tuple[str | None, Notice]]:
     """Warnings about the declarations, each with the quantity that it concerns."""
     defaults = [name for name in model.names if (e := found.top(name)) and e.rank is Rank.DEFAULT]
+    # What rests on a slow model has only been tried on a stand-in, which tells nothing.
+    untried = {name for name in model.names if not model.upstream(name).isdisjoint(model.slow)}
     for name in filter(found.top, model.names):
         entry = found.stacks[name][-1]
-        usual = found.described(name, "usual")
+        usual = name not in untried and found.described(name, "usual")
         middle = float(np.ravel(trace.values[name])[0])
         if usual and name not in model.aliases and (middle < usual[0] or middle > usual[1]):
             expected = next(e.expected for e in reversed(found.stacks[name]) if e.expected)
@@ -296,7 +298,7 @@ def _doubts(
         if unread and other in model.names and rank >= found.stacks[other][-1].rank:
             text = f"{name} is not read, since {other} is given too. Keep one of them."
             yield other, Notice(text, "input")
-    for name in sorted(set(model.pointwise) - trace.broken - model.folded.keys()):
+    for name in sorted(set(model.pointwise) - trace.broken - untried - model.folded.keys()):
         text = (
             f"{name!r} takes one point at a time, which is right but slow. To vectorise it, use "
             "np.where for if, np.maximum for max and np.sqrt for math.sqrt; or pass workers=."

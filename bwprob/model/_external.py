@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from bwprob.core import FloatArray, Portable, Runner, StudyError
+from bwprob.core import FloatArray, Portable, Runner, StudyError, quoted
 from bwprob.model._declarations import Method
 from bwprob.model._values import Values
 
@@ -21,6 +21,7 @@ class External(Portable, ABC):
     """The base of tables, slow models and emulators."""
 
     _slow: ClassVar[bool] = False  # if so, only an analysis may ask for its values
+    _doubtful: ClassVar[bool] = False  # if so, results count its doubt in their intervals
 
     def __init__(self, inputs: Names, outputs: Names) -> None:
         self._inputs, self._outputs = _names(inputs, "inputs"), _names(outputs, "outputs")
@@ -80,6 +81,13 @@ def slow_output(method: Method) -> Output | None:
     """The method's function, if it runs a slow model."""
     function = method.function
     return function if isinstance(function, Output) and function.source._slow else None
+
+
+def too_slow(analysis: str, outputs: Iterable[str], other: str = "") -> StudyError:
+    return StudyError(
+        f"{analysis} would need thousands of runs of the slow model of {quoted(outputs)}. Call "
+        f"fast = study.emulate() first, and ask that study{other}."
+    )
 
 
 def _names(names: Any, what: str) -> dict[str, str]:

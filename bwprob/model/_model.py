@@ -13,7 +13,7 @@ from bwprob.core import FloatArray, Notice, Runner, StudyError, quoted, suggesti
 from bwprob.distributions import Copula, Distribution, Parameter, names_in
 from bwprob.model._calling import Calling
 from bwprob.model._declarations import Costs, Gate, Method, Repair
-from bwprob.model._external import External
+from bwprob.model._external import External, Output, slow_output, too_slow
 
 # What an analysis is about: the name of a quantity or gate, or a gate without a name.
 Target: TypeAlias = str | Gate
@@ -131,6 +131,24 @@ class Model:
     def pointwise(self) -> tuple[str, ...]:
         """The methods that take one point at a time."""
         return tuple(name for name, way in self.calling.items() if way is Calling.POINTWISE)
+
+    @property
+    def slow(self) -> tuple[str, ...]:
+        """The quantities that take a run of a slow model."""
+        return tuple(name for name, method in self.methods.items() if slow_output(method))
+
+    def source_of(self, name: str) -> External | None:
+        """The table, slow model or emulator that gives a quantity."""
+        function = self.methods[name].function if name in self.methods else None
+        return function.source if isinstance(function, Output) else None
+
+    def emulated(self, target: Target) -> bool:
+        return any(getattr(self.source_of(k), "_doubtful", False) for k in self.upstream(target))
+
+    def refuse_slow(self, analysis: str, *targets: Target, other: str = "") -> None:
+        """Stop an analysis of thousands of points before it runs a slow model."""
+        if slow := [k for k in self.slow if any(k in self.upstream(each) for each in targets)]:
+            raise too_slow(analysis, slow, other)
 
     @property
     def age(self) -> int:

@@ -23,6 +23,7 @@ from bwprob.model._calling import (
 )
 from bwprob.model._declarations import Gate, Method
 from bwprob.model._domain import Domain
+from bwprob.model._external import slow_output
 from bwprob.model._model import Model, Target
 
 _PIECES = 8  # into which arrays are cut, again and again, when a method raises at some points
@@ -157,6 +158,9 @@ class Pass:
 
     def _method(self, name: str, method: Method) -> Any:
         model = self.model
+        if output := slow_output(method):
+            inputs = [self.read(method.outer(key)) for key in output.source._inputs.values()]
+            return output.at(inputs, model.runner)
         if method.kind == "state":
             arguments = {key: self._argument(name, method, key) for key in model.reads[name]}
         else:

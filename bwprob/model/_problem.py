@@ -22,6 +22,9 @@ from bwprob.core import (
 from bwprob.model._model import Model, Target
 from bwprob.model._pass import Pass
 
+# The analyses of one draw that choose their own number of points, and need thousands.
+_LONG = ("failure_probability", "importance_sampling", "subset_simulation", "fault_tree")
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -111,6 +114,8 @@ def one_draw(
             "return_periods(), or ask the study from before survived()."
         )
     model.require_random(target)
+    if analysis in _LONG:
+        model.refuse_slow(analysis, target)
     if len(groups := model.groups_of(target)) > 1:
         raise StudyError(
             f"{model.name_of(target)!r} spans the events {quoted(groups)}, so it has no "

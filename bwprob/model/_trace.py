@@ -11,6 +11,7 @@ import numpy as np
 from bwprob.core import ModelError, Notice, StudyError, listen, suggestion
 from bwprob.model._calling import Calling, call, call_point, names_in_source, reader, spread_out
 from bwprob.model._declarations import Method
+from bwprob.model._external import slow_output
 from bwprob.model._model import Model
 from bwprob.model._pass import Pass, read_only
 from bwprob.model._values import UnknownQuantity
@@ -110,6 +111,11 @@ class Trace(Pass):
         return self.read(key)
 
     def _method(self, name: str, method: Method) -> Any:
+        if output := slow_output(method):  # it is not run: what reads it is tried on a stand-in
+            for key in output.source._inputs.values():
+                self.read(method.outer(key))
+            self.calling[name] = Calling.POINTWISE
+            return np.linspace(1, 2, POINTS)
         if method.kind == "state":
             self._argument(name, method, name)
         with listen() as audit:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
 from bwprob.core import COLOURS, Notice, axes, cov_text, generator, plain, to_error, unique
+from bwprob.emulation import Question, bounds, widened
 from bwprob.methods import SETTINGS, Probability, thinned
 from bwprob.model import Problem
 from bwprob.reliability._result import FromLibrary, LibraryResult
@@ -124,7 +126,7 @@ def estimate(
             f"Use the interval, {low:.3g} to {high:.3g}, or a sampler with a larger n."
         )
     rows = {check.method: as_failure(check, survival) for check in checks}
-    return Estimate(
+    result = Estimate(
         name=name,
         method=found.method,
         pf=pf,
@@ -143,6 +145,10 @@ def estimate(
         ),
         _library=LibraryResult(library),
     )
+    if not problem.model.emulated(problem.target):
+        return result
+    question = Question(problem.model, [(problem.target, None)], np.full(1, problem.year))
+    return replace(result, **widened(result, bounds(question)))
 
 
 def percent(share: float) -> str:

@@ -71,6 +71,7 @@ def form(
     known: Planes | None = None,
 ) -> FormResult:
     problem = one_draw(model, name, year, "form")
+    _refuse_slow_check(problem, check)
     base = checked_characteristic(model, characteristic)
     return form_of(linearise(problem, known, check), base)
 
@@ -78,6 +79,12 @@ def form(
 def form_of(found: Linearised, base: Mapping[str, float]) -> FormResult:
     library = LibraryResult(found.points[0].result if found.points else None)
     return FormResult(**_fields(found, found.beta, "FORM", base, []), _library=library)
+
+
+def _refuse_slow_check(problem: Problem, check: bool) -> None:
+    if check:
+        other = "; or pass check=False, which takes some tens of runs"
+        problem.model.refuse_slow("The check of the design point", problem.target, other=other)
 
 
 def sorm(
@@ -90,6 +97,7 @@ def sorm(
     known: Planes | None = None,
 ) -> SormResult:
     problem = one_draw(model, name, year, "sorm")
+    _refuse_slow_check(problem, check)
     base = checked_characteristic(model, characteristic)
     found = linearise(problem, known, check)
     beta, doubts, result = found.beta, [], None

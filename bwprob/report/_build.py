@@ -21,6 +21,7 @@ from bwprob.report._analyses import Analyses
 from bwprob.report._answer import answer
 from bwprob.report._comparison import add_comparison
 from bwprob.report._document import Block, Report, Text
+from bwprob.report._emulation import emulation_blocks
 from bwprob.report._fits import fits_blocks
 from bwprob.report._own import add_sections, check_sections
 from bwprob.report._repeats import say_once
@@ -74,6 +75,7 @@ def _study_report(
     brief: bool = False,
 ) -> tuple[Report, Analyses]:
     model = study._model.on(runner)
+    model.refuse_slow("A report", *model.methods)
     report = Report(model.title, _description(study))
     given, settings = _inputs.inputs(study), _inputs.settings(study)
     found = Analyses(report, model, years, seed, method, brief=brief)
@@ -98,6 +100,7 @@ def _study_report(
 def _add_sources(report: Report, study: StudyLike | StructureLike) -> None:
     report.add("Climate", _climate(report, study))
     report.add("Transfers and calibrations", fits_blocks(report, study._model))
+    report.add("Tables and emulators", emulation_blocks(report, study._model))
     blocks: list[Block] = []
     with report.attempt("The list of formulas", blocks):
         report.data["formulas"] = _inputs.formulas(study._model)

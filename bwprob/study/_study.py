@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from bwprob.core import SEED, checked_count, checked_seed
 from bwprob.model import checked_year, refuse_states
 from bwprob.study._design_methods import DesignMethods
+from bwprob.study._emulation_methods import EmulationMethods
 from bwprob.study._lifetime_methods import LifetimeMethods
 from bwprob.study._reliability_methods import ReliabilityMethods
 from bwprob.study._report_methods import ReportMethods
@@ -26,6 +27,7 @@ class Study(
     SensitivityMethods,
     DesignMethods,
     ReportMethods,
+    EmulationMethods,
     SectionMethods,
 ):
     """A structure and its sea, declared once.

@@ -23,6 +23,8 @@ JOBS = (
     "tide",
     "ageing",
     "scaling",
+    "wave_model",
+    "emulate",
 )
 
 
