@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bwprob.core import FloatArray, Runner, StudyError, listening, remark
-from bwprob.emulation._coordinates import Coordinates, Scale, is_height
+from bwprob.emulation._coordinates import Coordinates, Scale
 from bwprob.emulation._slow import Slow
 from bwprob.methods import SETTINGS, GaussianProcess, Kernel, likeliest_kernels
 from bwprob.model import External
@@ -27,8 +27,10 @@ class Fitted:
         self, x: FloatArray, y: FloatArray, names: tuple[str, str], earlier: Fitted | None
     ) -> None:
         self.scale = Scale(y, *names)
-        self.log = y.max() > SETTINGS.decades * y.min() > 0
-        self.log &= not (self.scale.axis.direction or is_height(*names))
+        # The first runs decide. Later ones crowd where a margin is near 0, and would mislead.
+        low, high = np.quantile(y, [0.25, 0.75])
+        wide = earlier.log if earlier else high > SETTINGS.decades * low
+        self.log: bool = bool(wide and y.min() > 0 and not self.scale.axis.direction)
         parts = [np.log(y)] if self.log else self.scale.components(y)
         self.surprises: list[float] = earlier.surprises if earlier else []
         if earlier and (len(earlier.processes), earlier.log) != (len(parts), self.log):

@@ -98,7 +98,9 @@ class Slow(External):
         return [key for key in dict.fromkeys(map(key_of, rows)) if key not in self._cache.runs]
 
     def _values(self, output: str, rows: FloatArray, runner: Runner) -> FloatArray:
-        count = len(self._missing(rows))
+        enough = len(self._cache.runs) + 2 * SETTINGS.most_runs_at_once
+        count = len(self._missing(rows[:enough]))
+        count = count if count > SETTINGS.most_runs_at_once else len(self._missing(rows))
         if runner.pointwise:  # it serves one analysis
             _spent[runner] = _spent.get(runner, 0) + count
         if count > SETTINGS.most_runs_at_once or _spent.get(runner, 0) > SETTINGS.most_slow_runs:

@@ -378,7 +378,7 @@ class Settings:
     search_radius: float = 7.0  # their reach while no failure is known; pf is then below 1e-12
     recent_runs: int = 10  # whose errors test the stated doubt
     most_surprise: float = 5.0  # standard deviations; one kink must not rule all ten
-    decades: float = 1e3  # from this ratio of its largest to its least, an output is fitted in logs
+    decades: float = 30.0  # from this ratio of its quartiles, an output is fitted in logarithms
     refit_growth: tuple[float, float] = (1.6, 1.08)  # of the runs: to fit afresh, and to retune
     redraw: tuple[int, float] = (5, 0.12)  # runs, or their share, until a new population
     population: int = 2**14  # points for one draw

@@ -11,7 +11,7 @@ import numpy as np
 from bwprob.core import ModelError, Notice, StudyError, listen, suggestion
 from bwprob.model._calling import Calling, call, call_point, names_in_source, reader, spread_out
 from bwprob.model._declarations import Method
-from bwprob.model._external import slow_output
+from bwprob.model._external import Output, slow_output
 from bwprob.model._model import Model
 from bwprob.model._pass import Pass, read_only
 from bwprob.model._values import UnknownQuantity
@@ -160,6 +160,9 @@ class Trace(Pass):
             return None
 
     def _on_arrays(self, name: str, method: Method) -> tuple[Calling, Any] | None:
+        if isinstance(method.function, Output):  # the rounding of a fit would fail the tests below
+            value = self._try(name, method, Calling.BROADCAST, slice(POINTS))
+            return None if value is None else (Calling.BROADCAST, value)
         for size in (POINTS, FAR, NEAR):
             for way in tuple(Calling)[:-1]:
                 value = self._try(name, method, way, slice(size))

@@ -59,7 +59,7 @@ def test_nothing_runs_until_an_analysis_can_afford_it(tmp_path):
         *(mole.return_periods, mole.fault_tree),
         lambda: mole.sobol("armour"),
         lambda: mole.sample(5000),
-        lambda: mole.survived(10),
+        lambda: mole.survived(years=10),
         lambda: mole.lifetime(method="simulation"),
         lambda: mole.solve("Dn50", between=(1, 3), pf=0.1),
         lambda: mole.sweep({"Dn50": [1, 2]}, method="form"),
