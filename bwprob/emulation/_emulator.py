@@ -45,7 +45,7 @@ class Fitted:
             pairs = zip(parts, self.kernels, strict=True)
             self.kernels = [likeliest_kernels(x, part, starts) for part, starts in pairs]
         self.sizes: tuple[int, int] = afresh, tuned  # the runs at the last fit of each kind
-        self.processes = [
+        self.processes: list[GaussianProcess] = [
             GaussianProcess(x, part, kernels[0])
             for part, kernels in zip(parts, self.kernels, strict=True)
         ]

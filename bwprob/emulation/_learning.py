@@ -149,8 +149,9 @@ class _Learner:
                 history.append((self.calls, *now[:4]))
                 converged = settled and (quiet >= SETTINGS.quiet_runs or not question.outputs)
                 return self._result(question, population, history, converged)
+            turn = quiet // batch if settled else len(history)
             count = min(batch, self.budget - self.calls)
-            emulator, rows = _next_runs(population, now, count, quiet if settled else None)
+            emulator, rows = _next_runs(population, now, count, turn, settled)
             # A study that was stopped repeats its steps from the cache, and so ends as it would
             # have. Only where it leaves the cache do the runs of other studies come in.
             if not taken_in and emulator.slow._missing(_rounded(emulator, rows)):
@@ -216,7 +217,8 @@ def _farthest(points: FloatArray, known: FloatArray, count: int) -> list[int]:
     """Up to ``count`` of the points, each the farthest from the known ones and those before it."""
     from scipy.spatial.distance import cdist
 
-    distance, chosen = cdist(points, known).min(axis=1), []
+    distance = cdist(points, known).min(axis=1)
+    chosen: list[int] = []
     while len(chosen) < count and (distance.max() > 0 or not chosen):
         chosen.append(int(distance.argmax()))
         distance = np.minimum(distance, length(points - points[chosen[-1]]))
@@ -224,19 +226,22 @@ def _farthest(points: FloatArray, known: FloatArray, count: int) -> list[int]:
 
 
 def _next_runs(
-    population: Population, now: Standing, count: int, quiet: int | None
+    population: Population, now: Standing, count: int, turn: int, settled: bool
 ) -> tuple[Emulator, FloatArray]:
-    """The model to run next, and its inputs. ``quiet`` counts the runs since the doubt is small."""
+    """The model to run next, and its inputs.
+
+    While no failure is known, and once the doubt is ``settled``, every other turn explores.
+    """
     question, margins, weights = population.question, now.margins, now.stakes
     if not math.isnan(now.pf):
         room = np.where(margins.mean > 0, margins.mean - margins.low, margins.high - margins.mean)
-        room *= 1 if quiet is None else SETTINGS.suspicion
+        room *= SETTINGS.wider_doubt if settled else 1
         with np.errstate(all="ignore"):
             wrong = ndtr(-SETTINGS.emulator_band * np.abs(margins.mean) / room)
         weights = weights * np.nan_to_num(wrong)
     weights = weights.sum(axis=0)
     lost = now.high == 0 or not weights.any()
-    exploring = lost or (quiet is not None and quiet % 2 == 0) or (now.pf == 0 and _odd(question))
+    exploring = lost or (turn % 2 == 0 and (settled or now.pf == 0))
     if exploring:
         weights = _unexplored(population, now)
     picks, shares = np.unique(resampled(weights, SETTINGS.candidates), return_counts=True)
@@ -257,10 +262,6 @@ def _next_runs(
     return emulator, rows[_most_telling(covariance, blame[worst, valid], count)]
 
 
-def _odd(question: Question) -> bool:
-    return sum(len(output.source.rows) for output in question.outputs.values()) % 2 == 1  # type: ignore[attr-defined]
-
-
 def _unexplored(population: Population, now: Standing) -> FloatArray:
     """1 at the points that seem safe, and are near enough for a failure there to matter."""
     question, reach = population.question, SETTINGS.search_radius
@@ -275,7 +276,8 @@ def _unexplored(population: Population, now: Standing) -> FloatArray:
 
 def _most_telling(covariance: FloatArray, weights: FloatArray, count: int) -> list[int]:
     """The points whose values would remove the most weighted variance from all of them."""
-    first, chosen = np.maximum(np.diag(covariance), 1e-14), []
+    first = np.maximum(np.diag(covariance), 1e-14)
+    chosen: list[int] = []
     for _ in range(min(count, len(weights))):
         variance = np.maximum(np.diag(covariance), 1e-6 * first)
         gain = np.minimum(covariance**2 / np.outer(variance, first), 1) @ weights

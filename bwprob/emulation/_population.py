@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -109,7 +109,7 @@ class Question:
             for name, pair in ends.items():
                 kept = {k: v for k, v in at.values.items() if name not in self.model.upstream(k)}
                 moves = [self._z(self.at(u, {**kept, name: end}), len(u)) - z for end in pair]
-                down, up = reduce(np.fmin, moves, 0.0), reduce(np.fmax, moves, 0.0)
+                down, up = np.fmin(np.fmin(*moves), 0), np.fmax(np.fmax(*moves), 0)
                 below, above = np.hypot(below, down), np.hypot(above, up)
                 widths[name] = np.max(up - down, axis=0)
         z = np.where(np.isnan(z), 1e100, z)
@@ -148,8 +148,8 @@ class Population:
         at, counts = question.at(u), []
         for _, group in question.parts:
             rate = question.model.groups[group].per_year if group else 1.0
-            rate = np.broadcast_to(at[rate] if isinstance(rate, str) else rate, len(u))
-            counts.append(len(question.years) * rate.reshape(lives, events).mean(axis=1))
+            rates = np.broadcast_to(at[rate] if isinstance(rate, str) else rate, len(u))
+            counts.append(len(question.years) * rates.reshape(lives, events).mean(axis=1))
         weights = weights.reshape(lives, events) / events
         return cls(question, u, life_weights / life_weights.sum(), weights, np.array(counts))
 
@@ -188,7 +188,7 @@ class Population:
 def resampled(weights: FloatArray, count: int) -> np.ndarray:
     """Indices in proportion to the weights, by systematic resampling."""
     total = np.cumsum(weights)
-    return np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1])
+    return np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1])  # type: ignore[no-any-return]
 
 
 def _regions(question: Question, seed: int, key: int) -> tuple[FloatArray, float]:

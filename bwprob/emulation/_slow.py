@@ -109,7 +109,8 @@ class Slow(External):
 
     def _run(self, rows: FloatArray, runner: Runner) -> FloatArray:
         """The outputs for each row. After a failure, the runs under way still end and are kept."""
-        missing, failures = self._missing(rows), []
+        missing = self._missing(rows)
+        failures: list[Exception] = []
         work = partial(_one_run, self._function, tuple(self._inputs), tuple(self._outputs))
         for inputs, answer in runner.as_they_end(
             work,

@@ -373,7 +373,7 @@ class Settings:
     emulator_doubt: float = 0.08  # the real error is far less, as wrong signs partly cancel
     told_doubt: float = 0.15  # above the aim, so that a converged emulator is not reported
     quiet_runs: int = 4  # that look for other failure once the doubt is small
-    suspicion: float = 3.0  # by which half of those runs widen the emulator's doubt
+    wider_doubt: float = 3.0  # by which half of those runs widen the emulator's doubt
     missed_share: float = 0.01  # of pf: what lies beyond the reach of the other half
     search_radius: float = 7.0  # their reach while no failure is known; pf is then below 1e-12
     recent_runs: int = 10  # whose errors test the stated doubt

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -11,6 +12,7 @@ import numpy as np
 
 from bwprob.core import FloatArray, Notice, Runner, StudyError, quoted, suggestion
 from bwprob.distributions import Copula, Distribution, Parameter, names_in
+from bwprob.methods import SETTINGS
 from bwprob.model._calling import Calling
 from bwprob.model._declarations import Costs, Gate, Method, Repair
 from bwprob.model._external import External, Output, slow_output, too_slow
@@ -145,8 +147,12 @@ class Model:
     def emulated(self, target: Target) -> bool:
         return any(getattr(self.source_of(k), "_doubtful", False) for k in self.upstream(target))
 
-    def refuse_slow(self, analysis: str, *targets: Target, other: str = "") -> None:
-        """Stop an analysis of thousands of points before it runs a slow model."""
+    def refuse_slow(
+        self, analysis: str, *targets: Target, runs: float = math.inf, other: str = ""
+    ) -> None:
+        """Stop an analysis before it starts on more ``runs`` than a slow model can make."""
+        if runs <= SETTINGS.most_runs_at_once:
+            return
         if slow := [k for k in self.slow if any(k in self.upstream(each) for each in targets)]:
             raise too_slow(analysis, slow, other)
 

@@ -35,6 +35,7 @@ def monte_carlo(
     problem = one_draw(model, name, year, "monte_carlo")
     settings, seed = settings_for(model, problem.target), checked_seed(seed)
     goal = asked_goal(n, cov, settings.counting, problem.dimension)
+    model.refuse_slow("monte_carlo", problem.target, runs=goal.n)
     chunk = 2 * settings.chunk(problem.dimension)
     span, work = settings.chunks_in_a_task * chunk, partial(_count_draws, problem, seed, chunk)
     done = hits = index = 0

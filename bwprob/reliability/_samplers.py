@@ -59,6 +59,7 @@ def quasi_monte_carlo(
         checked_seed(seed),
     )
     goal = asked_goal(n, cov, event.settings.counting, problem.dimension, SETTINGS.replicates)
+    model.refuse_slow("quasi_monte_carlo", problem.target, runs=goal.n)
     first = 2 * event.settings.chunk(problem.dimension)
     found, result = _to_goal(
         event, goal, first, lambda n, stage: _shifted_nets(event, n, seed, stage)

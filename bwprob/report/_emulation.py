@@ -30,7 +30,7 @@ def emulation_blocks(report: Report, model: Model) -> list[Block]:
     with report.attempt("The tables and emulators", blocks):
         failures = _failures(model, report.data.get("years"), list(users.values()))
         for source, name in users.items():
-            about = report.data.setdefault("models", {})[name] = {}
+            about = report.data.setdefault("models", {}).setdefault(name, {})
             blocks += _of_source(source, failures.get(name), about)
         trained = (source.emulation for source in users if isinstance(source, Emulator))
         for emulation in dict.fromkeys(filter(None, trained)):

@@ -49,6 +49,7 @@ def shapley(
     copulas = {copula.variables: copula for copula in joined}
     names = model.inputs(*output.names, *(key for members in copulas for key in members))
     require_room(n, len(names) + 1, len(names))
+    model.refuse_slow("shapley", output.problem.target, runs=n * (len(names) + 1))
     net = net_size(n)
     work = partial(_one_net, output.problem, names, list(copulas.values()), seed, net)
     outputs, places = zip(*model.runner.map(work, range(n // net), "Shapley effects"), strict=True)

@@ -78,6 +78,9 @@ def sobol(
     rows = 2 + inputs * (2 if second_order else 1)
     n = default_size(model, output) if asked is None else rounded_up(asked)
     require_room(n, rows, inputs)
+    if output.problem:
+        other = "; or pass method='chaos'"
+        model.refuse_slow("sobol", output.problem.target, runs=n * rows, other=other)
     net = net_size(n)
     design = partial(_design, model, output, seed, n, net, second_order)
     tails = output.tails(n, seed)

@@ -67,7 +67,8 @@ class EmulationMethods(Declared):
         sources = self._model.externals.items()
         if earlier := {key: each.slow for key, each in sources if isinstance(each, Emulator)}:
             return self._in_place(earlier).emulate(name, calls=calls, seed=seed, batch=batch, **run)
-        model, slow = self._model, {}
+        model = self._model
+        slow: dict[str, Slow] = {}
         for key in sorted(model.slow, key=lambda key: len(model.upstream(key))):
             slow |= {k: s for k, s in sources if s is model.source_of(key) and isinstance(s, Slow)}
         if not slow:

@@ -118,6 +118,8 @@ def _entry(name: str, value: Any) -> list[str]:
 
 
 def _describe(name: str, value: Any) -> list[str]:
+    if isinstance(value, property):
+        return [f"```text\n{name}\n```", markdown(value)]
     return [f"```text\n{_signature(name, value, width=90)}\n```", markdown(value)]
 
 

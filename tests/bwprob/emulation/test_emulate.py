@@ -73,9 +73,9 @@ def test_too_few_runs_widen_the_interval_and_are_told():
 
 
 def test_a_design_far_from_the_runs_is_told_and_can_be_trained_for():
-    study = study_of(lambda x1, x2: 6 - x1 - np.sin(2 * x1 + x2), PLANE)
+    study = study_of(lambda x: 6 - x - 0.5 * np.sin(3 * x), {"x": bw.Normal(0, 1)})
     study = type("Near", (type(study),), {"t": 5, "failure": lambda self, x: x.margin - x.t})()
-    far = study.emulate().replace(t=0)
+    far = study.emulate().replace(t=0.5)
     assert any("too few runs" in text for text in far.failure_probability(cov=0.1).warnings)
     assert not far.emulate().failure_probability(cov=0.1).warnings
 
@@ -132,5 +132,5 @@ def test_an_input_that_never_varied_cannot_be_changed():
     study = Quay(level=1.0).emulate()
     with pytest.raises(bw.StudyError, match="runs only at level = 1"):
         study.replace(level=1.5)
-    with pytest.raises(bw.StudyError, match="has no bw.Slow"):
+    with pytest.raises(bw.StudyError, match=r"has no bw\.Slow"):
         Quay(Hs_toe=3).emulate()

@@ -58,6 +58,7 @@ def test_nothing_runs_until_an_analysis_can_afford_it(tmp_path):
         *(mole.form, mole.sorm, mole.subset_simulation, mole.importance_sampling),
         *(mole.return_periods, mole.fault_tree),
         lambda: mole.sobol("armour"),
+        lambda: mole.shapley("armour"),
         lambda: mole.sample(5000),
         lambda: mole.survived(years=10),
         lambda: mole.lifetime(method="simulation"),
@@ -67,7 +68,7 @@ def test_nothing_runs_until_an_analysis_can_afford_it(tmp_path):
     ):
         with pytest.raises(bw.StudyError, match=r"thousands of runs.*emulate"):
             analysis()
-    assert not CALLS
+        assert not CALLS, analysis
 
 
 def test_short_analyses_run_each_point_once():
