@@ -144,7 +144,7 @@ def _measured(each: EachLife, u: FloatArray) -> EachLife:
         )
         if "importance" in each.hazard.sampling:  # which cannot tell never from seldom
             apart[other == 0] = 1
-        error = max(np.quantile(apart, 0.9), apart.max() / SETTINGS.worst_life)
+        error = max(np.quantile(apart, SETTINGS.usual_lives), apart.max() / SETTINGS.worst_life)
     else:
         weights, size = np.ones(len(u)), np.maximum(one, other)
         if each.need == "survival":  # judged on the lives that may fail later

@@ -200,6 +200,7 @@ class Means:
         """The error of each pf from sampling."""
         with np.errstate(divide="ignore"):
             # A jump cuts one cell of each net, and all the nets may happen to agree on that cell.
+            # A cell that is hit with an evenly likely probability has the variance 1 / 6.
             one_cell = np.sqrt(self.integral.replicates / 6) / self.effective
             # A few lives that carry it all can hide their own scatter.
             few = (self.effective < SETTINGS.least_effective / 2) / np.sqrt(self.effective)

@@ -42,7 +42,7 @@ from bwprob.lifetime._result import Lifetime
 from bwprob.lifetime._survival import before_and_after
 from bwprob.lifetime._tally import QUANTILES, Simulation, Tally
 from bwprob.lifetime._tuning import Accuracy, candidates, tuned
-from bwprob.methods import SETTINGS, TINY, binomial, student, yearly_hazard
+from bwprob.methods import RULE_OF_THREE, SETTINGS, TINY, binomial, student, yearly_hazard
 from bwprob.model import Model, Target, median_pass
 from bwprob.reliability import failure_probability, percent
 
@@ -183,13 +183,13 @@ def unseen(means: Means) -> float:
     hazard, density = integral.hazard, integral.density
     bound = SETTINGS.negligible_probability
     if density.dimension:
-        bound = 3 / (integral.lives * density.standard_share)
+        bound = RULE_OF_THREE / (integral.lives * density.standard_share)
     for group, sampler in hazard.samplers.items():
         if sampler.noisy:
             rate = hazard.model.groups[str(group)].per_year
             events = len(hazard.years) * (SETTINGS.usual_rate if isinstance(rate, str) else rate)
             plain = integral.lives * 2 * sampler.size * sampler.density.standard_share
-            bound = max(bound, 3 * events / plain)
+            bound = max(bound, RULE_OF_THREE * events / plain)
     return min(bound, 1.0)
 
 

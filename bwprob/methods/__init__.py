@@ -15,6 +15,7 @@ from bwprob.methods._design_points import (
     surface_on_rays as surface_on_rays,
 )
 from bwprob.methods._estimate import (
+    RULE_OF_THREE as RULE_OF_THREE,
     Goal as Goal,
     Probability as Probability,
     binomial as binomial,

@@ -14,7 +14,7 @@ from bwprob.methods._event import Event
 from bwprob.methods._importance_mixture import Component, Mixture
 from bwprob.methods._importance_sampling import importance_sampling
 from bwprob.methods._settings import SETTINGS
-from bwprob.methods._standard_normal import TINY, length, unit
+from bwprob.methods._standard_normal import ROUNDING, TINY, length, unit
 
 
 def cross_entropy(
@@ -185,7 +185,9 @@ class AdaptiveDensity:
         if not len(self.centres):
             return self.centres
         counts = np.bincount(nearest_centre(self.centres, self.points), minlength=len(self.centres))
-        few = counts <= SETTINGS.points_for_each_dimension * (self.event.dimension + 10)
+        few = counts <= SETTINGS.points_for_each_dimension * (
+            self.event.dimension + SETTINGS.least_hits
+        )
         return self.centres[few & (ndtr(-length(self.centres)) >= SETTINGS.stray_share * self.p)]
 
 
@@ -210,10 +212,12 @@ def _normal_fit(
     # James and Stein (1961): among many dimensions, most of the step from the centre is noise.
     step = mean - centre
     mean = centre + step * max(1 - max(size - 2, 0) * variance / n / (step @ step + TINY), 0)
-    if n < SETTINGS.points_for_each_dimension * size * (size / 10 if correlated else 1):
+    if n < SETTINGS.points_for_each_dimension * size * (
+        size / SETTINGS.chain_length if correlated else 1
+    ):
         return Component(mean, math.sqrt(variance * (1 + extra / size + 1 / n)))
     values, vectors = np.linalg.eigh(scaled.T @ scaled)
-    values = np.maximum(values, 1e-12 * values[-1])
+    values = np.maximum(values, ROUNDING * values[-1])
     # Noise alone spreads the eigenvalues between the edges of Marchenko and Pastur (1967).
     edge, middle = SETTINGS.noise_edge * math.sqrt(size / n), values[size // 2]
     own = (values < middle * max(1 - edge, 0) ** 2) | (values > middle * (1 + edge) ** 2)

@@ -199,12 +199,12 @@ def _starts(event: Event, slopes: FloatArray, rng: np.random.Generator) -> Float
 
 def _wide_points(event: Event, n: int, rng: np.random.Generator) -> FloatArray:
     """Half are wide in every variable. In the others one variable is extreme and the rest usual."""
-    size, radii = event.dimension, event.settings.ray_radii
-    n = min(n, 4 * SETTINGS.array_size // size) // 2
+    size = event.dimension
+    n = min(n, SETTINGS.wide_values[1] // size) // 2
     wide = rng.standard_normal((2 * n, size))
     wide[:n] *= SETTINGS.wide_starts_sd
     own = n + np.arange(n), np.arange(n) % size
-    wide[own] = np.sign(wide[own]) * rng.uniform(radii[len(radii) // 3], radii[-2], n)
+    wide[own] = np.sign(wide[own]) * rng.uniform(*SETTINGS.extreme_scores, n)
     return wide
 
 

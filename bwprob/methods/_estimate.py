@@ -12,6 +12,7 @@ from scipy.special import betaincinv, stdtrit
 from bwprob.core import FloatArray
 from bwprob.methods._settings import SETTINGS
 
+RULE_OF_THREE = 3  # with no failure in n draws, the 95% bound is 3 / n
 TAIL = 0.025  # on each side of a 95% interval
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from bwprob.core import BoolArray, FloatArray, IntArray
 from bwprob.methods._settings import SETTINGS
-from bwprob.methods._standard_normal import FARTHEST, length, unit
+from bwprob.methods._standard_normal import FARTHEST, ROUNDING, length, unit
 
 # For some rows, and scores (variables, points, rows): the margins (margins, points, rows).
 Margins: TypeAlias = Callable[[IntArray, FloatArray], FloatArray]
@@ -141,7 +141,9 @@ def hlrf_on_ridge(
             points[slot[done]], converged[slot[done]] = u[done], True
             across = unit(np.diff(normals, axis=1).sum(axis=(1, 2)))
             stuck = ~astride & (stride < reach)
-            reach = np.clip(np.where(stuck, 3 * reach, stride / 2), closest, farthest)
+            reach = np.clip(
+                np.where(stuck, SETTINGS.ridge_growth * reach, stride / 2), closest, farthest
+            )
             going = ~done & np.isfinite(stride)
             if not going.any():
                 break
@@ -194,7 +196,7 @@ def _corner(normals: FloatArray, offsets: FloatArray) -> FloatArray:
     for size in range(1, min(planes, dimension, most) + 1):
         for touched in map(list, itertools.combinations(range(planes), size)):
             own = normals[:, touched]
-            gram = own @ own.transpose(0, 2, 1) + 1e-12 * np.eye(size)
+            gram = own @ own.transpose(0, 2, 1) + ROUNDING * np.eye(size)
             u = (np.linalg.solve(gram, offsets[:, touched, None]) * own).sum(axis=1)
             holds = (np.einsum("imd,id->im", normals, u) >= offsets - 1e-7).all(axis=1)
             better = usable & holds & (length(u) < length(best))

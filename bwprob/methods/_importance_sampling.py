@@ -61,7 +61,9 @@ def importance_sampling(
     index, cov = 0, math.inf
     while more := goal.further(sample.n, cov, first):
         tasks = [(index + i, min(chunk, more - at)) for i, at in enumerate(range(0, more, chunk))]
-        for part, log in event.runner.map(work, tasks, method, light=len(tasks) < 4):
+        for part, log in event.runner.map(
+            work, tasks, method, light=len(tasks) < settings.chunks_in_a_task
+        ):
             sample.add(part)
             event.log.add(log)
         index += len(tasks)
@@ -123,7 +125,7 @@ class WeightedSample:
         p, share = self.total / self.n, self.largest / self.total
         dominant = share > SETTINGS.dominant_weights[self.uneven]
         # Satterthwaite's degrees of freedom, as if all the variance lay in the largest weights.
-        ci = interval(p, self.cov, max(2 * (self.norm / self.largest) ** 2, 3))
+        ci = interval(p, self.cov, max(2 * (self.norm / self.largest) ** 2, SETTINGS.least_freedom))
         return Probability(method, p, self.cov, ci, self.points, self.weights, share * dominant)
 
 

@@ -59,6 +59,7 @@ class Settings:
     corner_planes: tuple[int, int] = (4, 2)  # that may meet, among few margins and among many
     ridge_probes: tuple[float, float, float] = (2e-4, 0.02, 0.05)  # least, first and most distance
     ridge_angle: float = 0.1  # normals that differ by more belong to two sides of a ridge
+    ridge_growth: float = 3.0  # of the probes, when both fall on one side
     ridge_step: float = 0.2  # the two planes hold only nearby
 
     # --- The search for design points
@@ -66,6 +67,7 @@ class Settings:
     random_rays: int = 64  # cover the directions of up to some six variables
     wide_starts: tuple[int, int] = (512, 2**14)  # always, and where a switch is suspected
     wide_starts_sd: float = 3.0  # a plane at distance 5 cuts off 5%, among any number of variables
+    extreme_scores: tuple[float, float] = (2.8, 9.0)  # of the one extreme variable in such a start
     starts: int = 8  # in the first batch; each later batch is twice as large
     same_direction: float = 0.7  # between unit vectors, about 40 degrees: one start serves both
     same_design_point: float = 0.7  # a unit normal on one point also covers the other
@@ -94,6 +96,7 @@ class Settings:
     central_step: float = 1e-4  # of the gradient
     curvature_step: float = 5e-3  # of the Hessian, which divides by its square
     form_error: float = 1e-6  # of the design point
+    cobyla_error: float = 1e-5  # the same at a corner, where the last digit takes most calls
     form_effort: tuple[int, int] = (100, 600)  # iterations and calls of one solver
     off_centre: float = 0.1  # the start without a search
     surface_sides: tuple[float, ...] = (0.0, 2e-3, -2e-3)  # on the surface, inside, outside
@@ -109,7 +112,7 @@ class Settings:
     form_factors: tuple[float, float] = (1.5, 2.0)  # FORM is off, or unconfirmed, beyond these
     remote_probability: float = 1e-12  # below it a result is read by its beta ...
     remote_tolerance: float = 0.05  # ... which must then agree to this share
-    first_order_cov: float = 0.002  # the finest error of a fault tree's first-order estimate
+    first_order_cov: tuple[float, float] = (0.25, 0.002)  # of a tree's planes: times cov; at least
     worst_event_rounds: tuple[int, float] = (10, 0.03)  # until the direction moves less than this
     most_cut_sets: int = 256  # a tree with more is searched as one function
     mean_points: int = 1024  # for the mean of a variable whose parameters are random
@@ -121,6 +124,7 @@ class Settings:
     most_growth: int = 10  # in one step, since the prediction rests on a small sample
     least_hits: int = 10  # before an error means anything
     least_hits_in_a_net: int = 3  # before the scatter of the nets beats the binomial error
+    least_freedom: int = 3  # of an interval, which with fewer would say nothing
     widest_cov: float = 3.0  # keeps an interval finite
     useless_cov: float = 0.3  # a result this noisy gets a notice, whatever was asked
     missed_goal: float = 1.05  # an error this much above the one asked for gets a notice
@@ -194,6 +198,8 @@ class Settings:
     least_count: int = 8000
     first_points: int = 4000  # of importance sampling, before its error is believed
     attempt_shares: tuple[float, ...] = (1 / 8, 1 / 2, 1 / 2)  # of the budget, for each new density
+    hopeless_cov: float = 3.0  # times cov: a second density that is this noisy is the last
+    check_share: float = 1 / 8  # of the counted points, for the Sobol nets that check them
     rough_cov: float = 0.05  # from here on a survey is brief
     island_hits: int = 30  # wide points for each 1 / p, to hit an island that no slope leads to
     wide_values: tuple[int, int, int] = (2**15, 2**18, 2**21)  # least; most if brief, or thorough
@@ -265,6 +271,7 @@ class Settings:
         default_factory=lambda: {"events": 0.01, "pf": 0.04, "survival": 0.04}
     )
     each_life_work: tuple[int, int] = (2 * 10**7, 1000)  # in all, and at least for each life
+    usual_lives: float = 0.9  # the share of a pilot that must keep to the error
     worst_life: float = 6.0  # times the usual error, for the worst life of a pilot
     remote_events: float = 1e-9
     posterior_points: int = 4096

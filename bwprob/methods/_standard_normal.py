@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from bwprob.core import FloatArray, IntArray
 
 TINY = 1e-300  # stands in for zero in a divisor or a logarithm
+ROUNDING = 1e-12  # a relative size that rounding may explain
 FARTHEST = 37.0  # beyond this distance from the origin a probability is no longer a float
 
 

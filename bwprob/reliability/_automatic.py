@@ -12,6 +12,7 @@ import numpy as np
 
 from bwprob.core import SEED, FloatArray, Notice, checked_cov, checked_seed, generator
 from bwprob.methods import (
+    RULE_OF_THREE,
     SETTINGS,
     AdaptiveDensity,
     Event,
@@ -186,7 +187,7 @@ def _rare(
         if sound and (answer.agreed or not any(check.exceeds(found) for check in checks)):
             return answer
         density.learn(found)
-        if attempt and found.cov > 3 * cov:
+        if attempt and found.cov > settings.hopeless_cov * cov:
             break
     if sound or (answer.agreed and not found.dominant_weight and found.cov < 2 * cov):
         return answer
@@ -239,7 +240,9 @@ def _wide(
     if not found.p:
         return found
     # A sample of a few effective points understates its own error.
-    found = dataclasses.replace(found, cov=max(found.cov, 3 / effective_size(found.weights)))
+    found = dataclasses.replace(
+        found, cov=max(found.cov, RULE_OF_THREE / effective_size(found.weights))
+    )
     if found.cov < SETTINGS.telling_cov or found.p > SETTINGS.stray_share * chains.p:
         density.learn(found)
     return found
@@ -252,7 +255,10 @@ def _common(event: Event, p: float, cov: float, seed: int) -> Answer:
     needed = math.ceil((1 - p) / p / cov**2)
     budget = int(settings.one_draw_budget(event.dimension, cov) / settings.common_probability)
     found = _counted(event, Goal(budget, cov), (seed, 8), max(needed, settings.least_count))
-    size = min(max(needed // 8, settings.least_count // 2), SETTINGS.array_size) // nets
+    size = (
+        min(max(int(SETTINGS.check_share * needed), settings.least_count // 2), SETTINGS.array_size)
+        // nets
+    )
     size = 1 << size.bit_length()
     work = partial(_count_net, event.z, event.dimension, size, seed)
     light = nets * size * event.dimension < SETTINGS.array_size

@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from bwprob.core import COLOURS, Notice, axes, cov_text, generator, plain, to_error, unique
 from bwprob.emulation import Question, bounds, widened
-from bwprob.methods import SETTINGS, Probability, thinned
+from bwprob.methods import RULE_OF_THREE, SETTINGS, Probability, thinned
 from bwprob.model import Problem
 from bwprob.reliability._result import FromLibrary, LibraryResult
 
@@ -82,7 +82,7 @@ def as_failure(found: Probability, survival: bool) -> tuple[float, float, float,
     p, (low, high) = min(found.p, 1.0), found.ci
     if not survival:
         return p, found.cov, min(low, p), high
-    error = p * found.cov if p else high / 3
+    error = p * found.cov if p else high / RULE_OF_THREE
     return 1 - p, error / (1 - p) if p < 1 else math.inf, 1 - high, 1 - min(low, p)
 
 

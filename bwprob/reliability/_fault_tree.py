@@ -268,7 +268,6 @@ def _first_order(shape: _Shape, betas: FloatArray, normals: FloatArray, tree: _T
     whole = partial(_planes, shape, betas, normals)
     parts = [part for part in shape.parts if shape.series and isinstance(part, _Shape)]
     each = tuple(partial(_planes, part, betas, normals) for part in parts)
+    share, least = SETTINGS.first_order_cov
     event = Event(whole, normals.shape[1], alternatives=each)
-    return min(
-        probability(event, max(tree.cov / 4, SETTINGS.first_order_cov), tree.seed).found.p, 1.0
-    )
+    return min(probability(event, max(tree.cov * share, least), tree.seed).found.p, 1.0)

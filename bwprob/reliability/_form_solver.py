@@ -137,7 +137,10 @@ def _by_library(
     With a first trust ``radius`` the solver is Cobyla, which needs no slope and so suits a corner.
     """
     # The solvers' tolerances are absolute, so Z is scaled to a slope of one.
-    slopes = (gradient(event, start + side * unit(start), h) for h in (SETTINGS.central_step, 0.1))
+    slopes = (
+        gradient(event, start + side * unit(start), h)
+        for h in (SETTINGS.central_step, SETTINGS.off_centre)
+    )
     scale = next((size for slope in slopes if (size := float(length(slope)))), 0.0)
     if not 0 < scale < np.inf:
         return None
@@ -165,7 +168,7 @@ def _by_library(
     solver.setStartingPoint(start)
     solver.setMaximumIterationNumber(iterations)
     solver.setMaximumCallsNumber(calls if radius or limit == FARTHEST else 2 * iterations)
-    solver.setMaximumAbsoluteError(SETTINGS.form_error * (10 if radius else 1))
+    solver.setMaximumAbsoluteError(SETTINGS.cobyla_error if radius else SETTINGS.form_error)
     algorithm = ot.FORM(solver, bridge.event)
     with borrowed():
         result = bridge.attempt(lambda: algorithm.run() or algorithm.getResult())

@@ -20,7 +20,9 @@ def asked_goal(n: object, cov: object, usual: Budget, dimension: int, least: int
     if n is not None:
         return Goal(checked_count(n, least=least), wanted)
     points = min(usual.points, usual.values // dimension)
-    return Goal(points, usual.cov) if wanted is None else Goal(10 * points, wanted)
+    return (
+        Goal(points, usual.cov) if wanted is None else Goal(SETTINGS.most_growth * points, wanted)
+    )
 
 
 def monte_carlo(

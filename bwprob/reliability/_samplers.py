@@ -129,7 +129,7 @@ def subset_simulation(
     )
     if not found.p:
         found = dataclasses.replace(nothing_seen(event, seed, settings.rough_cov), method=SUBSET)
-    agreed = not check.exceeds(found, 3) and (found.p > 0 or check.p == 0)
+    agreed = not check.exceeds(found, settings.suspicion + 0.5) and (found.p > 0 or check.p == 0)
     agreed = agreed and (bool(check.dominant_weight) or not found.exceeds(check))
     answer = Answer(found, (check,) if check.p else (), agreed, survival)
     return concluded(problem, answer, log, goal.cov, results[-1])
@@ -172,9 +172,15 @@ def _simulate(
 
 def _shifted_nets(event: Event, n: int, seed: int, stage: int) -> tuple[Probability, Any]:
     """Each block is the same Sobol net with another random shift, so their scatter is the error."""
-    chunk, nets = 4 * event.settings.chunk(event.dimension), SETTINGS.replicates
+    chunk, nets = (
+        SETTINGS.chunks_in_a_task * event.settings.chunk(event.dimension),
+        SETTINGS.replicates,
+    )
     # More nets know their scatter better, which matters where it decides when to stop.
-    nets = max(nets * (2 if n > chunk // 4 and n % (2 * nets) == 0 else 1), math.ceil(n / chunk))
+    nets = max(
+        nets * (2 if n > chunk // SETTINGS.chunks_in_a_task and n % (2 * nets) == 0 else 1),
+        math.ceil(n / chunk),
+    )
     counts, failing = [], []
 
     def z(u: FloatArray) -> FloatArray:
