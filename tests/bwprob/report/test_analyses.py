@@ -225,7 +225,8 @@ def test_inputs_say_their_clock_and_their_origin():
     assert told["Hs"] == ("event", "study")
     assert (found["Dn"]["mean"], found["Dn"]["sd"]) == pytest.approx((2.0, 0.08))
     assert found["Hs"]["unit"] == "m"
-    assert settings(Pier(plunging_only=True)) == {"plunging_only": True, "limit_waves": True}
+    chosen = {"plunging_only": True, "limit_waves": True, "oblique": False}
+    assert settings(Pier(plunging_only=True)) == chosen
 
 
 @pytest.mark.parametrize(
