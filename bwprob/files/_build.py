@@ -80,7 +80,7 @@ def _format_is_known(reader: Reader, data: dict[str, Any]) -> bool:
         )
         return False
     if type(number) is not int or number < 1:
-        reader.refuse(("format",), f"Begin the file with the line: format = {FORMAT}")
+        reader.refuse(("format",), f"Begin the file with format = {FORMAT}, without quotes.")
     return number is not None or any(key in _KEYS for key in data)
 
 

@@ -69,9 +69,9 @@ class Classes:
         for i, item in enumerate(given):
             with self.reader.at(*keys, i):
                 new = mode(item)
-                declared = declared_by([*self.mixins, *bases, new])[1]
+                combined("", [*self.mixins, *bases, new], bw.Study)  # refuses a wrong order
+                self.of_any_modes |= set(dir(new.value))
                 bases.append(new)
-                self.of_any_modes |= {*declared.stacks, *declared.options}
                 self.imports |= modes().keys() & set(re.findall(r"\w+", new.python))
         self.bases[key] = [*self.mixins, *bases], len(self.reader.problems) == before
         return key

@@ -69,6 +69,12 @@ class Scope:
                 self.body[name] = self._setting(name, given)
                 self.places[name] = keys
                 return
+            if name in ("format", "title", "description", "modes"):
+                raise StudyError(f"Move {name} to the top of the file, above the first table.")
+            if name in ("per_year", "poisson"):
+                raise StudyError(
+                    f"{name} belongs to a group of events. Move it under [events.storms]."
+                )
             ours = name in self.modes.stacks or name in self.modes.options
             if (
                 name in self.of_any_modes

@@ -223,6 +223,7 @@ class _Parser:
         kind, text, start = self.next
         before = self.text[:start].rstrip()
         if kind == "end":
+            remedy = "Write a share as a fraction: 0.2 for 20%" if before[-1:] == "%" else remedy
             return StudyError(f"The expression ends too early, after {before[-20:]!r}. {remedy}.")
         if text == "," and re.fullmatch(r"\d,\d", self.text[max(start - 1, 0) : start + 2]):
             remedy = "Write decimals with a point, as in 1.8"

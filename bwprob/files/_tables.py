@@ -63,6 +63,14 @@ def _repair(scope: Scope, keys: Keys, state: str, given: object) -> None:
         scope.body[name] = called(bw.Repair, "bw.Repair", plain(state), **parts)
 
 
+def _events(scope: Scope, keys: Keys, given: object) -> None:
+    if isinstance(given, dict) and given.keys() & {"per_year", "record", "return_levels"}:
+        scope.reader.refuse(keys, "Give the group a name, as in [events.storms].")
+        scope.complete = False
+    else:
+        _each(read_events, scope, keys, given)
+
+
 def _runs(scope: Scope, keys: Keys, name: str, given: object) -> None:
     reader = scope.reader
     table = reader.table(keys, given, ["file", "inputs", "outputs"])
@@ -125,7 +133,7 @@ def title_block(reader: Reader, given: object) -> Made:
 # The reader of each table, which takes the scope, the table's keys and its content.
 TABLES: dict[str, Callable[[Scope, Keys, Any], None]] = {
     "inputs": partial(_each, Scope.declare),
-    "events": partial(_each, read_events),
+    "events": _events,
     "runs": partial(_each, _runs),
     "states": partial(_each, partial(Scope.declare, kind="state")),
     "limit_states": partial(_each, partial(Scope.declare, kind="limit_state")),

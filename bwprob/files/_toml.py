@@ -198,6 +198,8 @@ def _explained(error: str, text: str, lines: dict[Keys, int]) -> Problem:
         remedy = "Give it a value, or remove the line"
     else:
         remedy = "Write name = value, close all quotes and brackets, and begin a comment with #"
-    here = [keys for keys, line in lines.items() if line == number] if equals else []
+    # A name that is given twice was first met on an earlier line.
+    here = [keys for keys, line in reversed(lines.items()) if line <= number] if equals else []
+    here = here if "twice" in remedy else [keys for keys in here[::-1] if lines[keys] == number]
     keys = next((keys for keys in here if keys[-1:] == (name,)), ())
     return Problem(f"{row[:60]!r} cannot be read ({cause[:80]}). {remedy}.", keys, number)

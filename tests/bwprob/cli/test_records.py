@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bwprob import load
 from tests.bwprob.climate.seas import gauge, storms_of, waves_of, with_surges
 from tests.bwprob.report.studies import strict
 
@@ -79,6 +80,15 @@ def test_a_new_study_finds_its_record_from_any_folder(bwprob, monkeypatch):
     monkeypatch.chdir("work")
     study = runpy.run_path("2.py")["Breakwater"]()
     assert study.sample(2000)["Hs"].quantile(0.9) > 4
+
+
+def test_a_new_file_takes_a_site_or_return_levels_as_a_new_class_does(bwprob):
+    Path("levels.csv").write_text("years,Hs\n1,4.1\n10,5.6\n100,6.9\n")
+    for name, words in {"Site": site_files(), "Table": ("levels.csv", "--return-levels")}.items():
+        for suffix in ("toml", "py"):
+            assert bwprob("new", f"{name}.{suffix}", "--record", *words).exit_code == 0
+        one, other = load(f"{name}.toml"), runpy.run_path(f"{name}.py")[name]()
+        assert one.evaluate().to_dict() == other.evaluate().to_dict()
 
 
 def test_new_never_overwrites(bwprob):
