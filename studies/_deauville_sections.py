@@ -68,6 +68,11 @@ def upgrades(studies: Studies, report: bw.ReportContext) -> Iterator[object]:
     if not found:
         return
     yield bw.rank(found)
+    if report.method == "simulation":
+        yield (
+            "The optima rest on the lifetime integral, although the report asks for simulation: "
+            "to simulate every day of every design would take far too long."
+        )
     yield (
         "The risk is the expected loss, discounted to today; pf is the yearly probability of "
         "ultimate failure, and error the standard error of the total."
