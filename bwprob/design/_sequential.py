@@ -47,7 +47,9 @@ class Descent:
         _, shrink, grow = SETTINGS.move_limits
         self.steps, old = new.next_steps(self.steps), self.approximation
         if self.begun and old and _overshot(old.at(old.centre), new.at(new.centre)):
-            self.reach = {name: reach * shrink**2 for name, reach in self.reach.items()}
+            # What changes only the price cannot have caused it, unless that is approximated too.
+            blamed = {name for analysis in new.pricing.analyses for name in analysis.bearing}
+            self.reach |= {k: reach * shrink**2 for k, reach in self.reach.items() if k in blamed}
             self.aim = self.prospect = old.minimum(old.centre, self.reach)
             return
         self.approximation, self.begun = new, True

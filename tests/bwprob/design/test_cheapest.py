@@ -167,3 +167,28 @@ def test_gradings_are_chosen_by_name():
     assert list(swept["pf_lifetime"]) == approx(list(pfs.values()), rel=0.1)
     with pytest.raises(bw.StudyError, match="values of grading"):
         Mole().optimise({"grading": ["6-10 t", "heavy"]})
+
+
+def test_a_mode_that_cannot_fail_beyond_some_size_ends_at_that_size():
+    class Shallow(bw.Study):
+        design_life, stone, finish = 20, 3.0, 3.0
+        storms = bw.Events(
+            1, H=bw.Gumbel(2, 0.5), tide=bw.Uniform(0, 0.1), surge=bw.Uniform(0, 0.1)
+        )
+        costs = bw.Costs("price", {}, rate=0)
+
+        @bw.derived
+        def price(self, x):
+            return x.stone + (x.finish - 1) ** 2
+
+        @bw.limit_state
+        def armour(self, x):
+            return x.stone - np.minimum(x.H, 2.5 + x.tide + x.surge)
+
+    def pf(stone):  # the sum of two uniform variables has a triangular tail
+        return 1 - (1 + np.expm1(-np.exp(4 - 2 * stone)) * 50 * (2.7 - stone) ** 2) ** 20
+
+    found = Shallow().optimise({"stone": (0, 10), "finish": (0, 5)}, pf_max=0.05, cov=0.03)
+    exact = {"stone": brentq(lambda stone: pf(stone) - 0.05, 2.6, 2.7), "finish": 1}
+    assert found.design == approx(exact, abs=0.01)
+    assert found.warnings == ()
