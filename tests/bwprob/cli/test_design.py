@@ -98,7 +98,7 @@ def test_a_new_file_is_the_study_of_a_new_class(bwprob, record):
         assert bwprob("new", file, *record).exit_code == 0
     one, other = bw.load("old_pier.toml"), runpy.run_path("old_pier.py")["OldPier"]()
     assert one.evaluate().to_dict() == other.evaluate().to_dict()
-    assert one.lifetime(cov=0.1).pf == other.lifetime(cov=0.1).pf
+    assert one.monte_carlo(n=20_000).pf == other.monte_carlo(n=20_000).pf
     text = Path("old_pier.toml").read_text().replace("# quay", "quay").replace("# sea_", "sea_")
     assert Document(text).study().evaluate(year=11)["quay"] < 2.5 - 0.055
 
