@@ -16,7 +16,8 @@ from bwprob.records import numbers_in, readings
 # What SWAN, MIKE, Delft3D and XBeach write for a dry point or a run that failed.
 _NO_VALUE = (-9.0, -99.0, -999.0, -9999.0, -99999.0, 9999.0, 99999.0, -1e-30, -1e-35, 1e-35)
 _UNIT = re.compile(r"\s*[(\[][^)\]]*[)\]]\s*$")
-_SUMMARY = re.compile(r"(?i)\s*(total|sum|mean|average|min|max)\b")
+_SUMMARY = re.compile(r"(?i)(totals?|sum|mean|average):?")
+_COMMENT = re.compile(r"%|#(?!N/A|[A-Z/0]+[!?]|#+$)")  # but not a spreadsheet's error
 
 
 def read_runs(data: object, inputs: Sequence[str], outputs: Sequence[str]) -> pd.DataFrame:
@@ -85,12 +86,15 @@ def _of_file(path: Path, names: Sequence[str]) -> pd.DataFrame:
     sheet = max(best, key=lambda sheet: best[sheet][0])
     _, start, rows = best[sheet]
     header = rows[start]
-    columns, body = _columns(header, names), {}
+    columns, body, comments = _columns(header, names), {}, {}
     for number, row in enumerate(rows[start + 1 :], start + 2):
         cells = [row[i].strip() if i < len(row) else "" for i in columns]
         first = next((cell.strip() for cell in row if cell.strip()), "#")
         worded = not any(re.match(r"[^\w\[]*\d", cell) for cell in cells)  # units, or a note
-        if worded or first[0] in "#%" or _SUMMARY.match(first):
+        if worded or _SUMMARY.fullmatch(first):
+            continue
+        if _COMMENT.match(first):
+            comments[f"{'row' if sheet else 'line'} {number}"] = cells
             continue
         if not sheet and any(cell.strip() for cell in row[len(header) :]):
             raise RecordError(
@@ -98,6 +102,7 @@ def _of_file(path: Path, names: Sequence[str]) -> pd.DataFrame:
                 "numbers have decimal commas, save the table with semicolons between its cells."
             )
         body[f"{'row' if sheet else 'line'} {number}"] = cells
+    body = body or comments  # runs may be labelled #1, #2 and so on
     places = list(body)
     texts = {name: [cells[i] for cells in body.values()] for i, name in enumerate(names)}
     return pd.DataFrame({name: _numbers(name, texts[name], places) for name in names}, index=places)

@@ -21,13 +21,13 @@ class Mole(RockArmour, Overtopping, bw.Study):
         per_year=6.2,
         Hs=bw.GPD(2.5, 0.65, -0.145),
         surge=bw.Gumbel(0.25, 0.1),
-        water_level=bw.Uniform(-0.6, 0.6),
+        water_level=bw.Uniform(-0.9, 0.3),
         steepness=bw.Normal(0.025, 0.003, low=0.016, high=0.035),
         direction=bw.Normal(290, 12, low=255, high=330),
         copula=bw.GumbelCopula("Hs", "surge", theta=1.6),
     )
-    facing, N, cot_alpha, crest_level = 270, 3000, 2.0, 8.5
-    Dn50, P, S, gamma_f, q_max = 1.65, 0.4, 8, 0.40, 0.01
+    facing, N, cot_alpha, crest_level = 270, 3000, 2.0, 7.2
+    Dn50, P, S, gamma_f, q_max = 1.5, 0.4, 8, 0.40, 0.01
     Dn = bw.Normal("Dn50", cov=0.03)
 
     @bw.derived(unit="m")

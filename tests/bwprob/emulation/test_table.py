@@ -148,6 +148,8 @@ def test_a_height_stays_positive_below_the_runs():
     [
         "Hs,Hs_toe\n1,0.8\n2,1.5\n2,1.5\n3,2.1\n",
         "Runs, mole\r\n\r\nHs (m);note;HS_TOE [m]\r\n1;a, b;0,8\r\n2;;1,5\r\n3;;2,1\r\n;;\r\n",
+        "run,Hs,Hs_toe\n#1,1,0.8\n#2,2,1.5\n#3,3,2.1\n",
+        "run,Hs,Hs_toe\nmin,1,0.8\n# old,2,9\nmean storm,2,1.5\nmax,3,2.1\nTotal,6,4.4\n",
         "% SWAN\n%  Hs   Hs_toe\n%  [m]  [m]\n  1.0  0.8\n  2.0  1.5\n  3.0  2.1\n",
     ],
 )
@@ -172,6 +174,7 @@ def test_the_sheet_with_the_runs_is_found(tmp_path):
         ("4,", r"missing in 1 of 4 runs, first in line 5 \(Hs = 4\)"),
         ("4,-9", "-9, which marks a failed run"),
         ("4,crashed!", "'crashed!' in line 5"),
+        ("#REF!,2.6", "'#REF!' in line 5"),
         ("4,2,6", "Line 5 has 3 cells"),
     ],
 )
