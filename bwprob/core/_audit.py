@@ -98,20 +98,24 @@ def doubt(text: str, kind: Kind, *, where: ArrayLike, topic: str = "") -> None:
     """Question the formula that was called last, at some of its points.
 
     As with a tested range, a result repeats the text if those are points where failure happens.
-    Their share takes the place of "{share}" in the text.
+    "{share}" in the text becomes words such as "20% of the failure".
     """
     if (audit := _listener.get()) is not None and audit.uses:
         notice = on_topic(Notice(text, kind), topic or text)
         audit.uses[-1].doubts[notice] = np.asarray(where, dtype=bool)
 
 
-def range_notices(uses: list[Use], where: str, weights: FloatArray) -> list[Notice]:
+def range_notices(uses: list[Use], where: str, weights: FloatArray, mode: str = "") -> list[Notice]:
     """The ranges that are left, by formula, and the doubts, at more than 5% of the weight."""
 
     def share_of(marked: BoolArray) -> float:
         if marked.size not in (1, weights.size):
             return 0.0  # an inner call on a part of the points
         return float(weights[np.broadcast_to(marked.ravel(), weights.shape)].sum() / weights.sum())
+
+    def told(share: float) -> str:
+        whole = f"{share:.0%} of the failure" if weights.size > 1 else f"The failure {where}"
+        return whole + f" of {mode!r}" * bool(mode and weights.size > 1)
 
     found: dict[str, dict[str, str]] = {}
     advice: dict[str, dict[str, None]] = {}
@@ -126,7 +130,7 @@ def range_notices(uses: list[Use], where: str, weights: FloatArray) -> list[Noti
                 found.setdefault(use.formula, {}).setdefault(key, text)
                 advice.setdefault(use.formula, {})[use.advice.get(key, _USUAL_ADVICE)] = None
     doubts = (
-        on_topic(Notice(notice.replace("{share}", f"{share:.0%}"), notice.kind), notice._topic)
+        on_topic(Notice(notice.replace("{share}", told(share)), notice.kind), notice._topic)
         for use in uses
         for notice, marked in use.doubts.items()
         if (share := share_of(marked)) > _WORTH_A_WARNING

@@ -151,7 +151,7 @@ class Table(External):
             spans.append("combinations of inputs that no run comes near")
             where |= far
         doubt(
-            f"{{share}} of the failure lies outside the runs of {what}, where it is extrapolated. "
+            f"{{share}} lies outside the runs of {what}, where it is extrapolated. "
             f"Add runs there, as at: {'; '.join(spans)}.",
             "range",
             where=where,

@@ -98,7 +98,8 @@ def range_warnings(points: Pass, target: Target, weights: FloatArray) -> list[No
             again = Pass(unfolded, points.scores, given=known, before=points.before)
             with listen() as audit:
                 again[leaf]
-            texts += range_notices(audit.uses, where + f" of {leaf}" * bool(model.sections), share)
+            place = where + f" of {leaf}" * bool(model.sections)
+            texts += range_notices(audit.uses, place, share, leaf * (len(leaves) > 1))
     return one_per_topic(texts)
 
 

@@ -80,6 +80,12 @@ def test_a_design_far_from_the_runs_is_told_and_can_be_trained_for():
     assert not far.emulate().failure_probability(cov=0.1).warnings
 
 
+def test_a_margin_near_zero_does_not_switch_the_fit_to_logarithms():
+    variables = {f"x{i}": bw.Normal(0, 1) for i in range(9)}
+    study = study_of(lambda **x: 13.5 - sum(x.values()), variables).emulate(calls=40)
+    assert study.form(check=False).beta == pytest.approx(4.5, abs=0.01)
+
+
 def test_it_says_when_it_has_not_found_failure():
     with pytest.warns(bw.ResultWarning, match="has not found where the structure fails"):
         study = study_of(lambda x1, x2: 5 + np.sin(x1), PLANE).emulate(calls=14)

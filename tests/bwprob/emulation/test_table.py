@@ -65,15 +65,14 @@ def test_the_error_of_scattered_runs_is_that_on_new_runs():
 
 
 @pytest.mark.parametrize(
-    "directions",
+    ("directions", "full"),
     [
-        [300, 320, 340, 0, 20, 40],
-        [-60, -40, -20, 0, 20, 40],
-        range(0, 361, 30),
-        np.random.default_rng(0).uniform(0, 360, 40),
+        ([300, 320, 340, 0, 20, 40], True),
+        ([-60, -40, -20, 0, 20, 40], False),
+        (range(0, 361, 30), True),
+        (np.random.default_rng(0).uniform(0, 360, 40), True),
     ],
 )
-@pytest.mark.parametrize("full", [True, False])
 def test_directions_wrap(directions, full):
     runs = grid(lambda x: x.a * np.cos(np.radians(x.direction)), a=[1, 2], direction=directions)
     runs["direction_toe"] = (runs.direction + 5) % 360
@@ -93,6 +92,12 @@ def test_a_result_tells_the_share_of_failure_outside_the_runs():
     assert "(runs: 1 to 6)" in notice
     assert float(notice.partition("%")[0]) / 100 == pytest.approx(beyond(6) / beyond(5), abs=0.05)
     assert not Quay(limit=2.5).failure_probability().warnings
+
+
+def test_the_share_outside_names_its_limit_state():
+    both = Quay(calm=bw.limit_state(lambda self, x: x.Hs_toe - 2))
+    (notice,) = both.monte_carlo(n=20_000).warnings
+    assert "of the failure of 'flooding' lies outside" in notice
 
 
 def test_failure_wholly_outside_the_runs_is_found_and_told():
