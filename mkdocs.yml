@@ -20,14 +20,20 @@ validation:
 
 nav:
   - index.md
-  - Tutorial: tutorial.md
-  - Describe:
+  - Tutorials:
+      - tutorial.md
+      - example-new-mound.md
+      - example-caisson.md
+      - example-old-mound.md
+  - How to describe a structure:
       - files.md
       - declaring.md
       - modes.md
-      - glossary.md
       - quantities.md
+      - structure.md
+      - calibration.md
       - extending.md
+  - How to describe the sea:
       - records.md
       - climate.md
       - site.md
@@ -35,30 +41,27 @@ nav:
       - wave-model.md
       - contours.md
       - projections.md
-      - calibration.md
-  - Analyse:
+  - How to analyse and report:
       - lifetime.md
       - methods.md
       - sensitivity.md
       - design.md
-      - structure.md
-      - example-new-mound.md
-      - example-caisson.md
-      - example-old-mound.md
       - existing-structures.md
-  - Run:
       - report.md
       - command-line.md
       - cluster.md
-      - speed.md
-  - Published studies:
+  - Theory and evidence:
+      - theory.md
+      - validation.md
       - studies/turkish-ports.md
       - studies/catania.md
       - studies/deauville.md
       - studies/quenin.md
       - studies/alexandroupolis.md
-      - validation.md
+      - speed.md
+      - references.md
   - Reference:
+      - glossary.md
       - api.md
       - commands.md
       - formulas.md
