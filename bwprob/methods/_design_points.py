@@ -97,7 +97,7 @@ def _worth_trying(starts: FloatArray, known: FloatArray, ratio: float) -> FloatA
     size = starts.shape[1]
     limit = float(length(known[0])) ** 2 - 2 * math.log(ratio) + size
     limit = max(limit, (size + math.sqrt(size)) * SETTINGS.wide_starts_sd**2)
-    return starts[unexplained(starts, known) & (length(starts) ** 2 < limit)]
+    return starts[unexplained(starts, known) & (length(starts) ** 2 < limit)]  # type: ignore[no-any-return]
 
 
 def unexplained(points: FloatArray, known: FloatArray) -> BoolArray:
