@@ -117,12 +117,14 @@ class Simulation:
 
     def run_to(self, cov: float, most: int | None = None) -> Tally:
         """Enough lives for the relative error ``cov``, but at most ``most``."""
-        most = most or self.most_lives
+        patience = (most or self.most_lives) / SETTINGS.replicates
+        surveyed = any(item.survey for item in self.model.evidence)
+        most = most or max(int(self.most_lives * SETTINGS.surveyed_work**surveyed), self.chunk)
         tally = self.run(min(self.chunk, most))
         while tally.tried < most and (
             tally.cov > cov or tally.failed[-1] < SETTINGS.least_effective / 2
         ):
-            if not tally.failed[-1] and tally.tried >= most / SETTINGS.replicates:
+            if not tally.failed[-1] and tally.tried >= patience:
                 break  # even all the work could not give a usable number
             growth = min(
                 max((tally.cov / cov) ** 2 * SETTINGS.overshoot**0.5, SETTINGS.overshoot),

@@ -277,6 +277,7 @@ class Settings:
     posterior_points: int = 4096
     unlikely_survival: tuple[float, float] = (1e-4, 0.02)  # refused, and remarked on
     surveyed_lives: tuple[int, int] = (400, 8)  # give a mean to 5% of its sd; most cohorts tried
+    surveyed_work: float = 1 / 8  # of the usual limit: so few lives fit that more would gain little
     cohort_size: int = 2**15  # lives side by side
     simulation_work: tuple[float, float] = (1.5e9, 1e8)  # events and lives: a minute or two
     longest_life: int = 10**6  # events, each of which is a step in Python
