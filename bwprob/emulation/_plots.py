@@ -30,8 +30,8 @@ def plot_fit(
     def along(i: int) -> tuple[FloatArray, FloatArray]:
         line = np.tile(centre, (100, 1))
         shares = box.axes[i].scaled(rows[:, i])
-        ends = (0, 1) if box.axes[i].closed else (shares.min(), shares.max())
-        line[:, i] = box.axes[i].low + box.axes[i].width * np.linspace(*ends, len(line))
+        low, high = (0, 1) if box.axes[i].closed else (shares.min(), shares.max())
+        line[:, i] = box.axes[i].low + box.axes[i].width * np.linspace(low, high, len(line))
         return line[:, i], source._values(key, line, Runner())
 
     i = max(box.varying or [0], key=lambda i: np.ptp(along(i)[1]))

@@ -26,6 +26,7 @@ def rows():
             check(pf, truth, 0.05, f"{name}, seed {seed}")
             calls.append(fast.emulation.calls)
             errors.append(abs(pf / truth - 1))
-        ours = f"{min(calls)} to {max(calls)} runs, error up to {max(errors):.1%}"
+        span = " to ".join(map(str, sorted({min(calls), max(calls)})))
+        ours = f"{span} runs, error up to {max(errors):.1%}"
         job, theirs = f"Emulator, {name} (seeds: {seeds})", f"published: {published} runs"
         yield row(job, ours, theirs, median(calls), goal, unit="runs", at_most=True)
