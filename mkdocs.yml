@@ -26,6 +26,7 @@ nav:
       - example-caisson.md
       - example-old-mound.md
   - How to describe a structure:
+      - app.md
       - files.md
       - declaring.md
       - modes.md

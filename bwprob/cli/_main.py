@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from bwprob._version import __version__
+from bwprob.cli._app import app
 from bwprob.cli._calibrate import calibrate
 from bwprob.cli._climate import climate
 from bwprob.cli._design import optimise, solve, sweep
@@ -57,3 +58,4 @@ def list_studies() -> None:
 
 for _command in (run, solve, sweep, optimise, new, climate, calibrate, formulas):
     main.add_command(_command)
+main.add_command(app)

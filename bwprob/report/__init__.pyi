@@ -1,3 +1,4 @@
+from ._answer import chance as chance
 from ._build import build as build
 from ._cells import cells as cells
 from ._climate import (
@@ -14,6 +15,7 @@ from ._document import (
     Figure as Figure,
     Report as Report,
     Table as Table,
+    shown as shown,
 )
 from ._drawing import draw_outline as draw_outline, figure_size as figure_size
 from ._fits import (
@@ -27,7 +29,9 @@ from ._sections import (
     ReportContext as ReportContext,
     section as section,
 )
+from ._svg import svg as svg
 from ._write import (
+    FORMATS as FORMATS,
     as_json as as_json,
     checked_path as checked_path,
     save as save,

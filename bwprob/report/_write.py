@@ -15,13 +15,15 @@ if TYPE_CHECKING:
     from bwprob.report._sections import LifetimeMethod
     from bwprob.report._subjects import Subject
 
+FORMATS = (".html", ".xlsx", ".json")
+
 
 def checked_path(path: str | os.PathLike[str]) -> Path:
     """Refuse, before any work, a path to which no report could be written."""
     if not isinstance(path, str | os.PathLike):
         raise StudyError(f"A report needs the path of a file, such as 'pier.html', not {path!r}.")
     target = Path(path).expanduser()
-    if target.suffix.lower() not in (".html", ".htm", ".xlsx", ".json"):
+    if target.suffix.lower() not in (*FORMATS, ".htm"):
         pdf = " For a PDF, print the page from a browser." * (target.suffix.lower() == ".pdf")
         raise StudyError(
             f"The name of a report ends in .html, .xlsx or .json, unlike '{path}'.{pdf}"

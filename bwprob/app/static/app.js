@@ -1,0 +1,207 @@
+// The server makes every page. This file saves a form when a field changes, and patches the
+// server's answer into the page, so that the focus and whatever is being typed stay in place.
+"use strict";
+
+const CONTROLS = "input:not([type=hidden]), select, textarea";
+const byId = (id) => document.getElementById(id);
+const parse = (html) => new DOMParser().parseFromString(html, "text/html");
+const unsaved = new Set(); // the controls that were typed in since they were last sent
+let queue = Promise.resolve();
+let waiting = 0;
+
+function later(step) {
+  waiting += 1;
+  document.body.dataset.waiting = waiting;
+  queue = queue.then(step).catch(lost).finally(() => (document.body.dataset.waiting = --waiting));
+  return queue;
+}
+
+function trouble(text) {
+  byId("trouble").textContent = text;
+  byId("trouble").hidden = !text;
+}
+
+function lost() {
+  trouble("The app does not answer. Start it again with 'bwprob app', and then press Enter in the field that you changed.");
+}
+
+// `sent` has the value that each control had when it went to the server.
+function patch(old, fresh, sent) {
+  if (old.nodeType !== Node.ELEMENT_NODE) {
+    if (old.nodeValue !== fresh.nodeValue) old.nodeValue = fresh.nodeValue;
+    return;
+  }
+  if (old.dataset.load && fresh.dataset.load) return void (old.dataset.load = fresh.dataset.load);
+  if (old.matches("[data-field]")) {
+    // A field that is being edited keeps the value that it was compared with.
+    const controls = [...old.querySelectorAll(CONTROLS)];
+    if (controls.some((c) => unsaved.has(c)) && !controls.some((c) => sent.has(c))) return;
+  }
+  const typed = old.value;
+  const isControl = old.matches(CONTROLS);
+  const keep = isControl && (unsaved.has(old) || (!old.closest("[data-field]") && !sent.has(old)));
+  const value = fresh.value;
+  for (const { name } of [...old.attributes]) {
+    if (!fresh.hasAttribute(name) && name !== "open") old.removeAttribute(name);
+  }
+  for (const { name, value } of fresh.attributes) {
+    if (old.getAttribute(name) !== value && name !== "open") old.setAttribute(name, value);
+  }
+  patchChildren(old, fresh, sent);
+  if (isControl && old.type !== "file" && old.value !== (keep ? typed : value)) {
+    old.value = keep ? typed : value;
+  }
+}
+
+function patchChildren(old, fresh, sent) {
+  const key = (node) => `${node.nodeName}#${node.getAttribute?.("id") ?? ""}`;
+  const spare = [...old.childNodes];
+  const nodes = [...fresh.childNodes].map((node) => {
+    const at = spare.findIndex((other) => key(other) === key(node));
+    if (at < 0) return node;
+    const [match] = spare.splice(at, 1);
+    patch(match, node, sent);
+    return match;
+  });
+  spare.forEach((node) => node.remove());
+  // Moving an element would take the focus from it, so the others are placed around it.
+  const fixed = nodes.findIndex((node) => node.parentNode === old && node.contains(document.activeElement));
+  if (fixed >= 0) {
+    for (let i = fixed - 1; i >= 0; i--) if (nodes[i].nextSibling !== nodes[i + 1]) nodes[i + 1].before(nodes[i]);
+  } else if (nodes.length && old.firstChild !== nodes[0]) old.prepend(nodes[0]);
+  for (let i = Math.max(fixed, 0) + 1; i < nodes.length; i++) {
+    if (nodes[i - 1].nextSibling !== nodes[i]) nodes[i - 1].after(nodes[i]);
+  }
+}
+
+function show(page, sent) {
+  const focus = document.activeElement;
+  const [id, typed] = [focus.id, unsaved.has(focus) ? focus.value : null];
+  patch(byId("page"), page.getElementById("page"), sent);
+  const moved = !focus.isConnected && id && byId(id);
+  if (moved) moved.focus();
+  if (moved && typed !== null) {
+    moved.value = typed;
+    unsaved.add(moved);
+  }
+  for (const control of unsaved) if (!control.isConnected) unsaved.delete(control);
+  loadParts();
+}
+
+async function send(form, button) {
+  const body = new FormData(form, button?.isConnected ? button : undefined);
+  const mine = [...unsaved].filter((control) => form.contains(control));
+  const sent = new Set(mine);
+  mine.forEach((control) => unsaved.delete(control));
+  byId("saved").textContent = body.get("action")?.includes('"record"') ? "Reading the record…" : "Saving…";
+  let response, page;
+  try {
+    response = await fetch(form.getAttribute("action"), { method: "POST", body });
+    page = parse(await response.text());
+  } finally {
+    if (!page || page.getElementById("reason")) {
+      mine.forEach((control) => unsaved.add(control));
+      byId("saved").textContent = "Not saved";
+    }
+  }
+  const reason = page.getElementById("reason");
+  trouble(reason ? `Not saved. ${reason.textContent}` : "");
+  if (reason) return;
+  // What was typed for a button is cleared only if the button did its work.
+  if (!page.querySelector("#messages .error")) {
+    button?.closest(".adder")?.querySelectorAll(CONTROLS).forEach((control) => sent.add(control));
+  }
+  show(page, sent);
+  if (response.status === 409) {
+    // It was changed elsewhere, so this page has the only copy of what was typed.
+    mine.filter((control) => control.isConnected).forEach((control) => unsaved.add(control));
+    byId("saved").textContent = "Not saved";
+  }
+}
+
+function loadParts() {
+  document.querySelectorAll("[data-load]").forEach(async (part) => {
+    if (part.ariaBusy || part.closest("details:not([open])")) return;
+    part.ariaBusy = "true";
+    try {
+      while (part.loaded !== part.dataset.load) {
+        const address = part.dataset.load;
+        const page = parse(await (await fetch(address)).text());
+        const reason = page.getElementById("reason");
+        part.replaceChildren(...(reason ? [reason] : page.body.childNodes));
+        part.loaded = address;
+      }
+    } catch {
+      lost();
+    }
+    part.ariaBusy = null;
+  });
+}
+
+async function poll() {
+  const status = byId("status");
+  if (status?.dataset.poll && !waiting) {
+    await later(async () => {
+      const fresh = parse(await (await fetch(status.dataset.poll)).text()).getElementById("status");
+      if (!fresh) return status.removeAttribute("data-poll");
+      if (fresh.dataset.stage === status.dataset.stage || !document.querySelector("[data-follows]")) {
+        return patch(status, fresh, new Set());
+      }
+      const page = parse(await (await fetch(location.pathname)).text());
+      if (!page.getElementById("reason")) show(page, new Set());
+    });
+  }
+  setTimeout(poll, 500);
+}
+
+document.addEventListener("toggle", loadParts, true);
+
+document.addEventListener("input", ({ target }) => {
+  if (target.closest("[data-field]")) unsaved.add(target);
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (target.closest("[data-autosave] [data-field]")) {
+    later(() => unsaved.has(target) && send(target.form));
+  } else if (target.files?.[0]?.size > target.dataset.mostMb * 1e6) {
+    trouble(`The app takes files of up to ${target.dataset.mostMb} MB. Copy a larger one into the folder.`);
+    target.value = "";
+  }
+});
+
+document.addEventListener("keydown", (event) => {
+  const adder = event.key === "Enter" && event.target.matches("input") && event.target.closest(".adder");
+  if (adder) {
+    event.preventDefault();
+    adder.querySelector("button").click();
+  }
+});
+
+document.addEventListener("submit", (event) => {
+  const { target: form, submitter: button } = event;
+  if (button?.dataset.confirm && !confirm(button.dataset.confirm)) return event.preventDefault();
+  if (form.matches("[data-live]")) {
+    event.preventDefault();
+    // Enter also changes the field, and the same edit must not be sent twice.
+    later(() => (!button?.hidden || unsaved.size) && send(form, button));
+  } else if (waiting) {
+    event.preventDefault();
+    queue.then(() => form.submit());
+  }
+});
+
+document.addEventListener("click", (event) => {
+  event.target.closest(".message")?.setAttribute("hidden", "");
+  const link = event.target.closest("a[href]:not([target])");
+  if (link && waiting && !event.ctrlKey && !event.metaKey) {
+    event.preventDefault();
+    queue.then(() => location.assign(link.href));
+  }
+});
+
+window.addEventListener("beforeunload", (event) => {
+  if (unsaved.size) event.preventDefault();
+});
+
+loadParts();
+poll();
