@@ -56,7 +56,7 @@ if TYPE_CHECKING:
         state,
     )
     from bwprob.records import read_record, read_sea_level_rise
-    from bwprob.report import ReportContext, section
+    from bwprob.report import ReportContext, read_report, section
     from bwprob.study._case import Case
     from bwprob.study._climates import ClimateComparison, compare_climates
     from bwprob.study._compare import compare
@@ -78,7 +78,7 @@ _HOMES = {
     "study._compare": "compare",
     "records": "read_record read_sea_level_rise",
     "study._case": "Case",
-    "report": "ReportContext section",
+    "report": "ReportContext read_report section",
     "model._declarations": (
         "Constant Costs Input Quantity Repair all_of any_of derived limit_state state"
     ),
@@ -142,6 +142,7 @@ __all__ = [
     "models",
     "rank",
     "read_record",
+    "read_report",
     "read_sea_level_rise",
     "section",
     "state",

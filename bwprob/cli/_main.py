@@ -11,6 +11,7 @@ from bwprob.cli._climate import climate
 from bwprob.cli._design import optimise, solve, sweep
 from bwprob.cli._formulas import formulas
 from bwprob.cli._new import new
+from bwprob.cli._report import report
 from bwprob.cli._run import run
 from bwprob.cli._terminal import tolerate_code_page
 from bwprob.core import ModelError, RecordError, StudyError
@@ -56,6 +57,6 @@ def list_studies() -> None:
         click.echo(f"{name:<{width}}  {about}")
 
 
-for _command in (run, solve, sweep, optimise, new, climate, calibrate, formulas):
+for _command in (run, report, solve, sweep, optimise, new, climate, calibrate, formulas):
     main.add_command(_command)
 main.add_command(app)

@@ -133,10 +133,11 @@ def _verdict(report: Report, blocks: Iterable[Block]) -> None:
             say_table(block)
     if report.warnings or report.all_failures:
         click.echo()
-    for text, source in (*report.main_warnings.items(), *report.method_warnings.items()):
+    for text, source in report.main_warnings.items():
         label = f"Warning ({source}):" if source else "Warning:"
         say(f"{click.style(label, fg='yellow')} {text}")
-    if report.method_warnings:
-        say("The verdict rests on no approximation such as FORM. Go by the best estimates.")
+    if count := len(report.method_warnings):
+        notes = f"{count} notes" if count > 1 else "1 note"
+        say(f"The report has {notes} on approximations such as FORM. The verdict rests on none.")
     for text in report.all_failures:
         say(f"{click.style('Error:', fg='red')} {text}")

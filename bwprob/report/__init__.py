@@ -1,7 +1,7 @@
-"""From a study to a page, a workbook or JSON.
+"""From a study to a page, a PDF, a Word document, a workbook or JSON.
 
 ``__init__.pyi`` lists what is offered to the other folders. Each name loads on first use, so that
-a JSON report needs no matplotlib, and declaring a study needs no analysis.
+declaring a study needs no matplotlib and no analysis.
 """
 
 import lazy_loader

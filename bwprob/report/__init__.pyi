@@ -23,6 +23,7 @@ from ._fits import (
     add_fit as add_fit,
     calibration_report as calibration_report,
 )
+from ._read import read_report as read_report
 from ._result import result_report as result_report
 from ._sections import (
     LifetimeMethod as LifetimeMethod,

@@ -28,6 +28,7 @@ from bwprob.report._repeats import say_once
 from bwprob.report._sections import LifetimeMethod, ReportContext, sections_of
 from bwprob.report._structure import structure_report
 from bwprob.report._subjects import CaseLike, StructureLike, StudyLike, Subject
+from bwprob.report._title import title_block
 
 
 def build(
@@ -49,6 +50,9 @@ def build(
         *(() if isinstance(subject, StudyLike | StructureLike) else subject.studies.values()),
     ):
         check_sections(part)
+    members = subject.sections if isinstance(subject, StructureLike) else {}
+    members = members if isinstance(subject, StudyLike | StructureLike) else subject.studies
+    heading = title_block(subject, *members.values())  # a missing logo is told before any work
     with running(run) as runner:
         if isinstance(subject, StudyLike):
             report, _ = _study_report(subject, years, seed, method, runner)
@@ -57,6 +61,7 @@ def build(
             _add_sources(report, subject)
         else:
             report = _case_report(subject, years, seed, method, runner)
+    report.title_block = heading
     asked = "" if years is None else f", years={years}"
     asked += "" if method == "auto" else f", method={method!r}"
     call = command or f"{_as_python(subject)}.report(path{asked}, seed={seed})"

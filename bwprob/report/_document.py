@@ -33,6 +33,17 @@ FORMAT = 1
 SIGNATURE = '<meta name="generator" content="bwprob'
 # A remedy for scripts, which a report has already taken.
 _TAKEN_ADVICE = " Use failure_probability()."
+# What XML cannot hold.
+ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+ABOUT_METHODS = (
+    "The notes below do not bear on the probability of failure above. They concern approximations "
+    "that are shown beside it, such as FORM with its design points and importances. Go by the best "
+    "estimates and the Sobol indices."
+)
+ABOUT_INTERVALS = (
+    "The interval of a probability covers the numerical error of its method, not the doubt in the "
+    "inputs or the formulas. Empirical formulas do not replace model tests."
+)
 _NUMBER = re.compile(r"\b\d[\d.,]*(e[+-]?\d+)?")
 
 
@@ -52,8 +63,9 @@ class Table:
 @dataclass(frozen=True, eq=False)
 class Figure:
     caption: str
-    drawing: Callable[[Axes], object] | matplotlib.figure.Figure
+    drawing: Callable[[Axes], object] | matplotlib.figure.Figure | str  # SVG, once it is drawn
     height: float | None = None  # inches
+    width: float | None = None  # inches, for one that takes the whole width of the page
 
 
 Block: TypeAlias = Text | Table | Figure
@@ -63,6 +75,17 @@ Block: TypeAlias = Text | Table | Figure
 class Section:
     title: str
     blocks: list[Block] = field(default_factory=list)
+    appendix: bool = False
+
+
+@dataclass(frozen=True)
+class TitleBlock:
+    fields: dict[str, str] = field(default_factory=dict)
+    logo: bytes | None = None  # a PNG
+
+    @property
+    def rows(self) -> list[list[str]]:
+        return [[k[:1].upper() + k[1:].replace("_", " "), v] for k, v in self.fields.items()]
 
 
 @dataclass(frozen=True)
@@ -89,6 +112,9 @@ class Report:
     variants: dict[str, Report] = field(default_factory=dict)
     command: str = ""
     seed: int | None = None
+    version: str = __version__
+    title_block: TitleBlock = field(default_factory=TitleBlock)
+    stored: dict[str, Any] | None = None  # the JSON that it was read from
 
     def warn(self, texts: Iterable[str], source: str = "") -> None:
         source = source.removeprefix("The ")
@@ -135,13 +161,13 @@ class Report:
         theirs = (f"{k}: {text}" for k, v in self.variants.items() for text in v.all_failures)
         return [*self.failures, *theirs]
 
-    def add(self, title: str, blocks: Iterable[Block]) -> None:
+    def add(self, title: str, blocks: Iterable[Block], *, appendix: bool = False) -> None:
         """A section, if it has something to say. Its title is the caption of what has none."""
         listed = [
             b if isinstance(b, Text) or b.caption else replace(b, caption=title) for b in blocks
         ]
         if listed:
-            self.sections.append(Section(title, listed))
+            self.sections.append(Section(title, listed, appendix))
 
     def failed(self, what: str, error: Exception) -> Text:
         """Record that a part of the report failed, and give the note that stands in its place."""
@@ -168,18 +194,27 @@ class Report:
             "format": FORMAT,
             "study": self.title,
             "description": self.description,
-            "version": __version__,
+            "version": self.version,
             "seed": self.seed,
             "command": self.command,
             "answer": answer | {"facts": self.answer.facts},
             "warnings": warnings,
             "warning_kinds": [text.kind for text in warnings],
             "failures": self.all_failures,
+            **({"title_block": self.title_block.fields} if self.title_block.fields else {}),
             **self.data,
         }
         if self.variants:
             content["variants"] = {name: part.to_dict() for name, part in self.variants.items()}
         return jsonable(content)  # type: ignore[no-any-return]
+
+
+def numbered(report: Report, prefix: str = "") -> list[tuple[str, Section]]:
+    """Each section with its number, and then those of the appendix. A variant has a ``prefix``."""
+    main = [section for section in report.sections if prefix or not section.appendix]
+    rest = [section for section in report.sections if not prefix and section.appendix]
+    found = [(f"{prefix}{number}", section) for number, section in enumerate(main, 1)]
+    return found + [(f"Appendix {number}:", section) for number, section in enumerate(rest, 1)]
 
 
 def shown(result: Result, caption: str = "") -> list[Block]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 from collections import Counter
 from collections.abc import Iterable
 from importlib.resources import files
@@ -11,55 +12,67 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from bwprob._version import __version__
-from bwprob.core import collecting
 from bwprob.report._cells import cells
-from bwprob.report._document import SIGNATURE, Block, Figure, Report, Table
-from bwprob.report._svg import svg
+from bwprob.report._document import (
+    ABOUT_INTERVALS,
+    ABOUT_METHODS,
+    SIGNATURE,
+    Block,
+    Figure,
+    Report,
+    Table,
+    numbered,
+)
+from bwprob.report._svg import draw_figures, svg
 
 
 def page(report: Report) -> str:
     """The page. A figure that cannot be drawn is added to the report's failures."""
+    draw_figures(report)
     count: Counter[str] = Counter()
 
-    def laid_out(block: Block, owner: Report) -> dict[str, Any]:
+    def laid_out(block: Block) -> dict[str, Any]:
         if isinstance(block, Table):
             count["table"] += 1
             about = {"kind": "table", "number": count["table"], "caption": block.caption}
             return about | vars(cells(block))
         if isinstance(block, Figure):
-            try:
-                with collecting() as texts:
-                    drawn = Markup(svg(block, f"f{count['figure'] + 1}"))
-            except Exception as error:
-                name = f"The figure {block.caption!r}" if block.caption else "A figure"
-                return vars(owner.failed(name, error))
-            owner.warn(texts, block.caption)
             count["figure"] += 1
-            number = count["figure"]
-            return {"kind": "figure", "number": number, "caption": block.caption, "svg": drawn}
+            about = {"kind": "figure", "number": count["figure"], "caption": block.caption}
+            return about | {"svg": Markup(svg(block, f"f{count['figure']}")), "wide": block.width}
         return vars(block)
 
-    def blocks(given: Iterable[Block], owner: Report) -> list[dict[str, Any]]:
+    def blocks(given: Iterable[Block]) -> list[dict[str, Any]]:
         """Figures that follow each other share a row where there is room."""
         found: list[dict[str, Any]] = []
-        parts = (laid_out(block, owner) for block in given)
+        parts = map(laid_out, given)
         for figures, run in groupby(parts, lambda part: part["kind"] == "figure"):
             listed = list(run)
             found += [{"kind": "figures", "figures": listed}] if figures else listed
         return found
 
-    def chapter(part: Report) -> dict[str, Any]:
+    def sections(part: Report, prefix: str, *, appendix: bool) -> list[tuple[str, str, Any]]:
+        return [
+            (number, section.title, blocks(section.blocks))
+            for number, section in numbered(part, prefix)
+            if prefix or section.appendix == appendix
+        ]
+
+    def chapter(part: Report, prefix: str = "") -> dict[str, Any]:
+        opening = blocks(part.answer.blocks)
         return {
             "report": part,
-            "opening": blocks(part.answer.blocks, part),
-            "sections": [
-                (section.title, blocks(section.blocks, part)) for section in part.sections
-            ],
+            "opening": opening,
+            "sections": sections(part, prefix, appendix=False),
         }
 
     main = chapter(report)
-    variants = {name: chapter(part) for name, part in report.variants.items()}
+    first = len(main["sections"]) + 1
+    variants = {
+        name: chapter(part, f"{number}.")
+        for number, (name, part) in enumerate(report.variants.items(), first)
+    }
+    appendix = sections(report, "", appendix=True)
     folder = files("bwprob.report")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -69,5 +82,9 @@ def page(report: Report) -> str:
         variants=variants,
         style=Markup((folder / "page.css").read_text("utf-8")),
         signature=Markup(SIGNATURE),
-        version=__version__,
+        version=report.version,
+        appendix=appendix,
+        logo=base64.b64encode(report.title_block.logo or b"").decode(),
+        about_methods=ABOUT_METHODS,
+        about_intervals=ABOUT_INTERVALS,
     )

@@ -10,7 +10,9 @@ import codecs
 import io
 import re
 import threading
+from dataclasses import replace
 from typing import Any
+from xml.etree import ElementTree
 
 import matplotlib
 import matplotlib.figure
@@ -21,8 +23,8 @@ from matplotlib.colors import same_color
 from matplotlib.legend import Legend
 from matplotlib.text import Text
 
-from bwprob.core import SIZE, axes
-from bwprob.report._document import Figure
+from bwprob.core import SIZE, axes, collecting
+from bwprob.report._document import ILLEGAL, Block, Figure, Report
 
 # The layout is made for DejaVu Sans at this many points, on a figure of the usual size.
 _FONT, _FONT_SIZE = "DejaVu Sans", 10.5
@@ -30,6 +32,10 @@ _POINTS = 72  # in an inch, and the unit of SVG
 _IMAGE_DPI = 100
 # All figures share one parser of mathematics, such as the 10^-3 of an axis.
 _LAYOUT = threading.RLock()
+_NAMESPACES = '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
+# All that matplotlib writes. A stored figure may hold nothing else, for it goes into a page.
+_TAGS = """svg g defs use path rect circle text tspan image clipPath pattern mask filter stop
+linearGradient feComposite feColorMatrix""".split()  # noqa: SIM905
 
 
 class _Renderer(RendererSVG):
@@ -63,8 +69,55 @@ class _Canvas(FigureCanvasSVG):
         renderer.finalize()
 
 
-def svg(figure: Figure, prefix: str) -> str:
-    """``prefix`` keeps this figure's ids apart from those of the others on the page."""
+def draw_figures(report: Report) -> None:
+    """Turn each figure into SVG, once. One that cannot be drawn becomes a failure of the report."""
+
+    def drawn(block: Block) -> Block:
+        if not isinstance(block, Figure) or isinstance(block.drawing, str):
+            return block
+        try:
+            with collecting() as texts:
+                drawing = svg(block, "f")
+        except Exception as error:
+            name = f"The figure {block.caption!r}" if block.caption else "A figure"
+            return report.failed(name, error)
+        report.warn(texts, block.caption)
+        return replace(block, drawing=drawing)
+
+    report.answer = replace(report.answer, blocks=tuple(map(drawn, report.answer.blocks)))
+    for section in report.sections:
+        section.blocks = [*map(drawn, section.blocks)]
+    for variant in report.variants.values():
+        draw_figures(variant)
+
+
+def standalone(figure: Figure) -> tuple[str, float, float]:
+    """The figure as a file of its own, and its width and height in points."""
+    text = svg(figure, "f").replace("<svg", _NAMESPACES, 1)
+    _, _, width, height = ElementTree.fromstring(text).attrib["viewBox"].split()
+    return text, float(width), float(height)
+
+
+def checked_svg(text: str) -> str:
+    """Raise ``ValueError`` unless this is a drawing and nothing more."""
+    try:
+        plain = text.startswith("<svg") and not re.search(r"<[!?]|url\((?!#)", text)
+        parts = (
+            [*ElementTree.fromstring(text.replace("<svg", _NAMESPACES, 1)).iter()] if plain else []
+        )
+    except ElementTree.ParseError:
+        parts = []
+    for part in parts:
+        for key, value in part.attrib.items():
+            outside = key.endswith("href") and not value.startswith(("#", "data:image/png"))
+            plain &= not (outside or key.lower().startswith("on"))
+        plain &= part.tag.rpartition("}")[2] in _TAGS
+    if not (parts and plain and "viewBox" in parts[0].attrib):
+        raise ValueError("a figure is not a plain drawing")
+    return text
+
+
+def _rendered(figure: Figure) -> str:
     drawing = figure.drawing
     drawn = drawing if isinstance(drawing, matplotlib.figure.Figure) else _drawn(figure)
     buffer = io.BytesIO()
@@ -83,6 +136,12 @@ def svg(figure: Figure, prefix: str) -> str:
             drawn.set_canvas(own)
     text = buffer.getvalue().decode("utf-8")
     text = re.sub(r"<style.*?</style>", "", text[text.index("<svg") :], count=1, flags=re.S)
+    return ILLEGAL.sub("", re.sub(r"<!--.*?-->|</?a\b[^>]*>", "", text, flags=re.S))
+
+
+def svg(figure: Figure, prefix: str) -> str:
+    """``prefix`` keeps this figure's ids apart from those of the others on the page."""
+    text = figure.drawing if isinstance(figure.drawing, str) else _rendered(figure)
     ids: dict[str, int] = {}
 
     def numbered(found: re.Match[str]) -> str:
@@ -102,7 +161,7 @@ def _drawn(figure: Figure) -> matplotlib.figure.Figure:
     style = matplotlib.rcParams
     # A page stretches each figure to its column, so a smaller figure is one with larger text.
     scale = style["font.size"] / _FONT_SIZE
-    size = scale * SIZE[0], scale * (figure.height or SIZE[1])
+    size = scale * (figure.width or SIZE[0]), scale * (figure.height or SIZE[1])
     drawn = matplotlib.figure.Figure(size, _IMAGE_DPI, facecolor="white", layout="constrained")
     _Canvas(drawn)
     ax = drawn.add_subplot(facecolor="white")

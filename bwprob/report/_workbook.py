@@ -19,15 +19,12 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
-from bwprob._version import __version__
-from bwprob.report._document import Block, Report, Table, Text, flat
+from bwprob.report._archive import EPOCH, undated
+from bwprob.report._document import ILLEGAL, Block, Report, Table, Text, flat
 
-# What XML cannot hold, and what Excel refuses in the name of a sheet.
-_ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# What Excel refuses in the name of a sheet.
 _NOT_IN_NAME = re.compile(r"[\[\]:*?/\\'\s]+")
 _LONGEST_NAME, _LONGEST_TEXT = 31, 32_767
-# Every date in the file is this one, so that the same call gives the same bytes.
-_EPOCH = (1980, 1, 1, 0, 0, 0)
 
 
 def workbook(report: Report) -> bytes:
@@ -41,14 +38,10 @@ def workbook(report: Report) -> bytes:
         key.alignment = text.alignment = Alignment(
             wrap_text=True, vertical="top", horizontal="left"
         )
-    book.properties.creator = f"bwprob {__version__}"
-    book.properties.created = book.properties.modified = datetime.datetime(*_EPOCH)
-    draft, final = io.BytesIO(), io.BytesIO()
-    ExcelWriter(book, zipfile.ZipFile(draft, "w")).save()
-    with zipfile.ZipFile(draft) as parts, zipfile.ZipFile(final, "w") as archive:
-        for name in parts.namelist():
-            archive.writestr(zipfile.ZipInfo(name, _EPOCH), parts.read(name), zipfile.ZIP_DEFLATED)
-    return final.getvalue()
+    book.properties.creator = f"bwprob {report.version}"
+    book.properties.created = book.properties.modified = datetime.datetime(*EPOCH)
+    ExcelWriter(book, zipfile.ZipFile(draft := io.BytesIO(), "w")).save()
+    return undated(draft)
 
 
 def _summary(book: Workbook, report: Report, prefix: str = "") -> Iterator[Sequence[Any]]:
@@ -64,6 +57,7 @@ def _summary(book: Workbook, report: Report, prefix: str = "") -> Iterator[Seque
 
     if not prefix:
         yield (report.title,)
+        yield from report.title_block.rows
     if report.description:
         yield "Description", report.description
     if report.answer.sentence:
@@ -78,12 +72,12 @@ def _summary(book: Workbook, report: Report, prefix: str = "") -> Iterator[Seque
     for number, (name, variant) in enumerate(report.variants.items(), 1):
         yield from ((), (f"Variant {number}: {name}",), *_summary(book, variant, f"{number} "))
     if not prefix:
-        yield from ((), ("Version", f"bwprob {__version__}"), ("Command", report.command))
+        yield from ((), ("Version", f"bwprob {report.version}"), ("Command", report.command))
         yield from [("Seed", report.seed)] * (report.seed is not None)
 
 
 def _add_sheet(book: Workbook, caption: str, frame: pd.DataFrame) -> str:
-    words = _NOT_IN_NAME.sub(" ", _ILLEGAL.sub("", re.split(r"[.,] | \(", caption)[0])).strip()
+    words = _NOT_IN_NAME.sub(" ", ILLEGAL.sub("", re.split(r"[.,] | \(", caption)[0])).strip()
     taken = {name.lower() for name in book.sheetnames} | {"history"}  # Excel keeps that one
     for count in range(1, len(taken) + 2):
         ending = f" {count}" * (count > 1)
@@ -123,4 +117,4 @@ def _value(value: Any) -> Any:
         return value.astimezone(datetime.UTC).replace(tzinfo=None)
     if isinstance(value, bool | int | float | datetime.date):
         return value
-    return _ILLEGAL.sub("", str(value))[:_LONGEST_TEXT]
+    return ILLEGAL.sub("", str(value))[:_LONGEST_TEXT]

@@ -1,0 +1,182 @@
+"""A report as a plain list of what goes on paper, for the PDF and for Word alike."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeAlias
+
+from bwprob.report._cells import Cells, cells
+from bwprob.report._document import (
+    ABOUT_INTERVALS,
+    ABOUT_METHODS,
+    ILLEGAL,
+    Block,
+    Figure,
+    Report,
+    Table,
+    numbered,
+)
+from bwprob.report._svg import draw_figures, standalone
+
+Item: TypeAlias = dict[str, Any]
+
+# All lengths are in points.
+TEXT_WIDTH = 482  # A4 with margins of 20 mm
+_FIGURE_SCALE, _TALLEST_FIGURE = 0.72, 600
+_FONT_SIZES = (9, 8, 7)  # of a table: the largest at which it fits
+_LETTER, _PADDING = 0.54, 9  # a letter's width over its size; the space between two columns
+_LONGEST_WORD = 24  # letters; a longer one is broken
+
+
+def paper(report: Report) -> dict[str, Any]:
+    """The first page, the items after the contents, and the figures as SVG files."""
+    draw_figures(report)
+    layout = _Layout()
+    subtitle, *paragraphs = report.description.split("\n\n")
+    front = [*layout.opening(report), *map(_text, paragraphs)]
+    body = [*layout.sections(report, "", appendix=False)]
+    first = sum(not section.appendix for section in report.sections) + 1
+    for number, (name, variant) in enumerate(report.variants.items(), first):
+        body += [_heading(f"{number} {name}", 1, new_page=True)]
+        body += map(_text, filter(None, variant.description.split("\n\n")))
+        body += [*layout.opening(variant), *layout.sections(variant, f"{number}.", appendix=None)]
+        body += _notes(variant, 2)
+    appendix = [*layout.sections(report, "", appendix=True), *_notes(report, 1)]
+    if appendix and any(section.appendix for section in report.sections):
+        appendix[0]["new_page"] = True
+    seed = "" if report.seed is None else f", seed {report.seed}"
+    appendix += [_text(f"Made with bwprob {report.version}{seed}. To repeat it:", "help")]
+    appendix += [_text(report.command, "code")]
+    appendix += [_text(ABOUT_INTERVALS, "help")] * (report.seed is not None)
+    fields = report.title_block.fields
+    revision = fields.get("revision") and f"revision {fields['revision']}"
+    footer = ", ".join(filter(None, [fields.get("project"), report.title, revision]))
+    found = {
+        "title": report.title,
+        "subtitle": subtitle,
+        "fields": report.title_block.rows,
+        "author": fields.get("author", ""),
+        "footer": " ".join(footer.split()),
+        "front": front,
+        "body": body + appendix,
+    }
+    return _legal(found) | {"figures": layout.figures}  # type: ignore[no-any-return]
+
+
+class _Layout:
+    def __init__(self) -> None:
+        self.count: Counter[str] = Counter()
+        self.figures: list[bytes] = []
+
+    def opening(self, report: Report) -> Iterator[Item]:
+        answer = report.answer
+        if answer.sentence or answer.facts:
+            colour = {True: "009E73", False: "D55E00", None: "0072B2"}[answer.meets]
+            facts = [*map(list, answer.facts.items())]
+            yield {"kind": "answer", "text": answer.sentence, "colour": colour, "facts": facts}
+        yield from self.blocks(answer.blocks)
+        doubts = [["Failed", text] for text in report.all_failures]
+        doubts += [[where, text] for text, where in report.main_warnings.items()]
+        if doubts:
+            yield _text("Warnings", "heading")
+            yield {"kind": "list", "entries": doubts}
+
+    def sections(self, report: Report, prefix: str, appendix: bool | None) -> Iterator[Item]:
+        for number, section in numbered(report, prefix):
+            if appendix in (None, section.appendix):
+                yield _heading(f"{number} {section.title}", 2 if prefix else 1)
+                yield from self.blocks(section.blocks)
+
+    def blocks(self, blocks: Iterable[Block]) -> Iterator[Item]:
+        for block in blocks:
+            if isinstance(block, Table):
+                yield from self.table(block)
+            elif isinstance(block, Figure):
+                drawing, width, height = standalone(block)
+                scale = min(_FIGURE_SCALE, TEXT_WIDTH / width, _TALLEST_FIGURE / height)
+                self.figures.append(drawing.encode())
+                about = {"kind": "figure", "number": len(self.figures), "caption": block.caption}
+                yield about | {"width": scale * width}
+            else:
+                yield _text(block.text, block.kind)
+
+    def table(self, table: Table) -> Iterator[Item]:
+        """One that is too wide goes on below, with its first column again."""
+        shown = cells(table)
+        if not shown.headings:
+            return
+        self.count["table"] += 1
+        size, parts = _fitted(shown)
+        for part, widths in enumerate(parts):
+            yield {
+                "kind": "table",
+                "number": self.count["table"],
+                "continued": part > 0,
+                "caption": table.caption,
+                "size": size,
+                "widths": list(widths.values()),
+                "right": [shown.styles[j] == "number" for j in widths],
+                "headings": [shown.headings[j] for j in widths],
+                "rows": [[row[j] for j in widths] for row in shown.rows],
+            }
+        if shown.note:
+            yield _text(shown.note, "help")
+
+
+def _fitted(shown: Cells) -> tuple[int, list[dict[int, float]]]:
+    """The size of the letters, and for each part of the table the width of its columns."""
+
+    def letters(text: str) -> float:
+        return sum(1.9 if c > "\u2e7f" else 1.3 if c.isupper() or c in "%mw" else 1 for c in text)
+
+    columns = [[h, *(row[j] for row in shown.rows)] for j, h in enumerate(shown.headings)]
+    words = [max(map(letters, re.split(r"\s", " ".join(column)))) for column in columns]
+    whole = [max(map(letters, column[1:]), default=0) for column in columns]
+    # Long text gets some room even where its words are short.
+    least = [min(max(w + 1, min(t, 14)), _LONGEST_WORD) for w, t in zip(words, whole, strict=True)]
+    most = [
+        max(a, b, min(letters(c[0]), 16)) for a, b, c in zip(least, whole, columns, strict=True)
+    ]
+
+    def width(counts: list[float], chosen: Iterable[int], size: int) -> float:
+        return sum(counts[j] * _LETTER * size + _PADDING for j in chosen)
+
+    every = range(len(columns))
+    size = next((s for s in _FONT_SIZES if width(least, every, s) <= TEXT_WIDTH), _FONT_SIZES[-1])
+    parts = [[0]]
+    for j in every[1:]:
+        if width(least, [*parts[-1], j], size) > TEXT_WIDTH:
+            parts.append([0])
+        parts[-1].append(j)
+    fitted = []
+    for part in parts:
+        low, high = width(least, part, size), width(most, part, size)
+        share = min((TEXT_WIDTH - low) / (high - low), 1) if high > low else 0
+        given = [a + share * (b - a) for a, b in zip(least, most, strict=True)]
+        fitted.append({j: width(given, [j], size) for j in part})
+    return size, fitted
+
+
+def _notes(report: Report, level: int) -> Iterator[Item]:
+    if notes := report.method_warnings:
+        yield _heading("Notes on the approximations", level)
+        yield _text(ABOUT_METHODS, "help")
+        yield {"kind": "list", "entries": [[where, text] for text, where in notes.items()]}
+
+
+def _heading(text: str, level: int, *, new_page: bool = False) -> Item:
+    return {"kind": "section", "text": text, "level": level, "new_page": new_page}
+
+
+def _text(text: str, kind: str = "plain") -> Item:
+    return {"kind": kind, "text": text}
+
+
+def _legal(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _legal(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [*map(_legal, value)]
+    return ILLEGAL.sub("", value) if isinstance(value, str) else value

@@ -1,0 +1,217 @@
+"""A report as a Word document, with Word's own styles, captions and contents."""
+
+from __future__ import annotations
+
+import datetime
+import io
+from typing import Any
+
+import docx
+from docx.enum.style import WD_STYLE_TYPE
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT, WD_TAB_LEADER
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Mm, Pt, RGBColor
+from docx.table import _Cell
+
+from bwprob.report._archive import EPOCH, undated
+from bwprob.report._document import Report
+from bwprob.report._paper import TEXT_WIDTH, Item, paper
+from bwprob.report._typst import as_png
+
+# The paragraph style of each kind of text: its name, size, colour and whether it is bold.
+_STYLES = {
+    "plain": ("Body Text", 10, None, False),
+    "help": ("Explanation", 9, "56616D", False),
+    "result": ("Result", 10, None, True),
+    "failed": ("Failed", 10, "A33C00", True),
+    "code": ("Code", 8.5, None, False),
+    "answer": ("Verdict", 13, None, True),
+    "label": ("Label", 11, None, True),
+    "cell": ("Table Text", 9, None, False),
+}
+_LOGO = (Mm(60), Mm(18))
+_LONGEST_PROPERTY = 255
+
+
+def word(report: Report) -> bytes:
+    content = paper(report)
+    writer = _Writer(as_png(content["figures"]))
+    document = writer.document
+    if logo := report.title_block.logo:
+        picture = document.add_picture(io.BytesIO(logo))
+        scale = min(_LOGO[0] / picture.width, _LOGO[1] / picture.height)
+        picture.width, picture.height = int(scale * picture.width), int(scale * picture.height)
+        document.paragraphs[-1].alignment = WD_ALIGN_PARAGRAPH.RIGHT
+    writer.paragraph(content["title"], "Title")
+    if content["subtitle"]:
+        writer.paragraph(content["subtitle"], "Subtitle")
+    writer.pairs(content["fields"], "Table Grid")
+    for item in content["front"]:
+        writer.add(item)
+    writer.contents([item for item in content["body"] if item["kind"] == "section"])
+    for item in content["body"]:
+        writer.add(item)
+    footer = document.sections[0].footer.paragraphs[0]
+    footer.add_run(f"{content['footer']}\tPage ")
+    _field(footer, "PAGE", "1")
+    footer.add_run(" of ")
+    _field(footer, "NUMPAGES", "1")
+    about = document.core_properties
+    about.title, about.author = (content[key][:_LONGEST_PROPERTY] for key in ("title", "author"))
+    about.comments, about.last_modified_by = f"Made with bwprob {report.version}", ""
+    about.created = about.modified = datetime.datetime(*EPOCH)
+    document.save(draft := io.BytesIO())
+    return undated(draft)
+
+
+class _Writer:
+    def __init__(self, pictures: list[bytes]) -> None:
+        self.document: Any = docx.Document()
+        self.pictures, self.level, self.headings = pictures, 0, 0
+        page = self.document.sections[0]
+        page.page_width, page.page_height = Mm(210), Mm(297)
+        page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(20)
+        styles = self.document.styles
+        styles["Normal"].font.name, styles["Normal"].font.size = "Calibri", Pt(10)
+        for name in [*(name for name, *_ in _STYLES.values()), "toc 1", "toc 2"]:
+            if name not in styles:
+                style = styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, name.startswith("toc"))
+                style.base_style = styles["Normal"]
+        for name, size, colour, bold in _STYLES.values():
+            font = styles[name].font
+            font.size, font.bold = Pt(size), bold
+            font.color.rgb = RGBColor.from_string(colour) if colour else None
+            styles[name].paragraph_format.space_after = Pt(6)
+        styles["Code"].font.name = "Consolas"
+        for name in ("Result", "Verdict", "Label"):
+            styles[name].paragraph_format.keep_with_next = True
+        for name in ("Table Text", "toc 1", "toc 2"):
+            spacing = styles[name].paragraph_format
+            spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(1.5), Pt(1.5), 1
+        styles["toc 2"].paragraph_format.left_indent = Mm(6)
+        for name in ("toc 1", "toc 2", "Footer"):
+            stops = styles[name].paragraph_format.tab_stops
+            stops.clear_all()
+            leader = WD_TAB_LEADER.SPACES if name == "Footer" else WD_TAB_LEADER.DOTS
+            stops.add_tab_stop(Pt(TEXT_WIDTH), WD_TAB_ALIGNMENT.RIGHT, leader)
+        # python-docx searches all styles at each use of a name, which takes long in a large table.
+        self.ids = {style.name: style.style_id for style in styles}
+
+    def paragraph(self, text: str, style: str) -> Any:
+        paragraph = self.document.add_paragraph(text)
+        paragraph._p.style = self.ids[style]
+        return paragraph
+
+    def add(self, item: Item) -> None:
+        kind = item["kind"]
+        if kind == "section":
+            self.level, self.headings = item["level"], self.headings + 1
+            heading = self.paragraph(item["text"], f"Heading {self.level}")
+            heading.paragraph_format.page_break_before = item["new_page"] or None
+            name = f"_Toc{self.headings}"
+            heading._p.insert(1, _element("bookmarkStart", id=self.headings, name=name))
+            heading._p.append(_element("bookmarkEnd", id=self.headings))
+        elif kind == "heading":
+            self.paragraph(item["text"], f"Heading {self.level + 1}" if self.level else "Label")
+        elif kind == "answer":
+            run = self.paragraph("", "Verdict").add_run(item["text"])
+            run.font.color.rgb = RGBColor.from_string(item["colour"])
+            self.pairs(item["facts"], None)
+        elif kind == "list":
+            for lead, text in item["entries"]:
+                entry = self.paragraph("", "List Bullet")
+                entry.add_run(lead and f"{lead}. ").bold = True
+                entry.add_run(text)
+        elif kind == "figure":
+            holder = self.paragraph("", "Normal")
+            holder.paragraph_format.keep_with_next = True
+            picture = io.BytesIO(self.pictures[item["number"] - 1])
+            shape = holder.add_run().add_picture(picture, Pt(item["width"]))
+            shape._inline.docPr.set("descr", item["caption"])
+            self.caption("Figure", item)
+        elif kind == "table":
+            self.table(item)
+        else:
+            self.paragraph(item["text"], _STYLES[kind][0])
+
+    def caption(self, label: str, item: Item) -> Any:
+        caption = self.paragraph(f"{label} ", "Caption")
+        if item.get("continued"):
+            caption.add_run(f"{item['number']}, continued")
+        else:
+            _field(caption, rf"SEQ {label} \* ARABIC", str(item["number"]))
+            caption.add_run(f". {item['caption']}")
+        return caption
+
+    def pairs(self, rows: list[list[str]], style: str | None) -> None:
+        if rows:
+            self.grid(rows, [0.25 * TEXT_WIDTH, 0.75 * TEXT_WIDTH], [False, False], 10, style)
+
+    def table(self, item: Item) -> None:
+        self.caption("Table", item).paragraph_format.keep_with_next = True
+        rows = [item["headings"], *item["rows"]]
+        head = self.grid(rows, item["widths"], item["right"], item["size"], "Table Grid").rows[0]
+        head._tr.get_or_add_trPr().append(_element("tblHeader"))
+        for cell in head.cells:
+            cell._tc.get_or_add_tcPr().append(_element("shd", val="clear", fill="E8EDF2"))
+            cell.paragraphs[0].runs[0].bold = True
+            cell.paragraphs[0].paragraph_format.keep_with_next = True
+
+    def grid(
+        self, rows: list[list[str]], widths: list[float], right: list[bool], size: int, style: Any
+    ) -> Any:
+        table = self.document.add_table(0, len(widths), style)
+        table.autofit = False
+        margins = _element("tblCellMar")
+        margins.extend(_element(side, w=70, type="dxa") for side in ("left", "right"))
+        table._tbl.tblPr.find(qn("w:tblLayout")).addnext(margins)
+        for column, width in zip(table.columns, widths, strict=True):
+            column.width = Pt(width)
+        for texts in rows:
+            row = table.add_row()._tr
+            row.get_or_add_trPr().append(_element("cantSplit"))
+            for cell, text, number in zip(row.tc_lst, texts, right, strict=True):
+                paragraph = _Cell(cell, table).paragraphs[0]
+                paragraph._p.style = self.ids["Table Text"]
+                run = paragraph.add_run(text)
+                if size != _STYLES["cell"][1]:
+                    run.font.size = Pt(size)
+                if number:
+                    paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+        self.paragraph("", "Table Text")
+        return table
+
+    def contents(self, headings: list[Item]) -> None:
+        """Only Word knows its pages, so it fills in their numbers when it opens the file."""
+        if not headings:
+            return
+        self.paragraph("Contents", "TOC Heading")
+        for number, heading in enumerate(headings, 1):
+            entry = self.paragraph("", f"toc {heading['level']}")
+            if number == 1:
+                _begin(entry, r'TOC \o "1-2" \h \z')
+            entry.add_run(f"{heading['text']}\t")
+            _field(entry, rf"PAGEREF _Toc{number} \h", "")
+        entry.add_run()._r.append(_element("fldChar", fldCharType="end"))
+        compatibility = self.document.settings.element.find(qn("w:compat"))
+        compatibility.addprevious(_element("updateFields", val="true"))
+        headings[0]["new_page"] = True
+
+
+def _element(tag: str, **attributes: object) -> Any:
+    return OxmlElement(f"w:{tag}", {qn(f"w:{k}"): str(v) for k, v in attributes.items()})
+
+
+def _begin(paragraph: Any, instruction: str) -> None:
+    code = _element("instrText")
+    code.text = instruction
+    marks = [_element("fldChar", fldCharType=kind) for kind in ("begin", "separate")]
+    for part in (marks[0], code, marks[1]):
+        paragraph.add_run()._r.append(part)
+
+
+def _field(paragraph: Any, instruction: str, shown: str) -> None:
+    _begin(paragraph, instruction)
+    paragraph.add_run(shown)
+    paragraph.add_run()._r.append(_element("fldChar", fldCharType="end"))
