@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 @click.option("--fit", multiple=True, metavar="NAME", help="A coefficient to refit.")
 @click.option("--prior", type=float, metavar="COV", help="The published scatter, as 0.18.")
 @click.option("--detection", type=float, metavar="X", help="The least result that can be seen.")
-@click.option("--out", metavar="FILE", help="The report: .html, .xlsx or .json.")
+@click.option("--out", metavar="FILE", help="The report: .html, .pdf, .docx, .xlsx or .json.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 def calibrate(file: str, formula: str, out: str | None, as_json: bool, **options: Any) -> None:
     """Calibrate a formula with a table of model tests.

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 @click.option(
     "--family", metavar="NAME", help="The distribution.  [default: gpd, or gev for maxima]"
 )
-@click.option("--out", metavar="FILE", help="The report: .html, .xlsx or .json.")
+@click.option("--out", metavar="FILE", help="The report: .html, .pdf, .docx, .xlsx or .json.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 @site_options
 @further_options

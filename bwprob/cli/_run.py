@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 @click.option("--years", type=int, metavar="N", help="Years to cover.  [default: the design life]")
 @lifetime_method
 @click.option(
-    "--out", metavar="FILE", help="The report: .html, .xlsx or .json.  [default: NAME.html]"
+    "--out",
+    metavar="FILE",
+    help="The report: .html, .pdf, .docx, .xlsx or .json.  [default: NAME.html]",
 )
 @study_options
 def run(

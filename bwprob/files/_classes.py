@@ -98,6 +98,7 @@ class Classes:
         texts = [base.python for base in bases]
         self.source.append(class_text(name, texts, self.about or self.title, body))
         values = {key: made.value for key, made in body.items()}
+        values["_input_files"] = self.reader.input_files
         return Made(combined(self.title, bases, body={"__doc__": self.about, **values}), name)
 
     def changes(self, own: StudyClass, keys: Keys, table: dict[str, Any]) -> Scope:

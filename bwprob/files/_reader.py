@@ -33,6 +33,7 @@ class Reader:
     cache: MutableMapping[str, Any]
     overrides: Mapping[str, Any] = field(default_factory=dict)  # the caller's, which beat the file
     problems: list[Problem] = field(default_factory=list)
+    input_files: dict[str, Any] = field(default_factory=dict)  # for the checksums of a report
     unreadable: bool = False  # whether a file that it names is among the problems
 
     def refuse(self, keys: Keys, message: str) -> None:

@@ -1,5 +1,6 @@
 """One record from one or several files."""
 
+import hashlib
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -127,11 +128,17 @@ def read_record(
         "notes": _by_file([(part.name, part.log.notes) for part in parts]) + log.notes,
         "warnings": _by_file([(part.name, part.log.warnings) for part in parts]) + log.warnings,
         "files": [path.name for path in paths],
+        "checksums": {path.name: _checksum(path) for path in paths},
         "timezone_assumed": assumed,
         "Tm_from": source,
     }
     announce(frame.attrs["warnings"])
     return frame
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager

@@ -230,7 +230,7 @@ class Analyses:
                 "up to more than 1."
             )
             if "lifetime" in self.results:
-                text += " The shares over the life, in the next section, can be different."
+                text += " The shares over the life can be different."
             blocks.append(Text(text, "help"))
         return blocks
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, get_args
 
 from bwprob.core import (
@@ -20,11 +21,13 @@ from bwprob.report import _inputs
 from bwprob.report._analyses import Analyses
 from bwprob.report._answer import answer
 from bwprob.report._comparison import add_comparison
-from bwprob.report._document import Block, Report, Text
+from bwprob.report._design import TITLE, add_design, add_designs
+from bwprob.report._document import Block, Report, Section, Text
 from bwprob.report._emulation import emulation_blocks
 from bwprob.report._fits import fits_blocks
 from bwprob.report._own import add_sections, check_sections
 from bwprob.report._repeats import say_once
+from bwprob.report._review import add_record, add_worked_calculation
 from bwprob.report._sections import LifetimeMethod, ReportContext, sections_of
 from bwprob.report._structure import structure_report
 from bwprob.report._subjects import CaseLike, StructureLike, StudyLike, Subject
@@ -58,7 +61,9 @@ def build(
             report, _ = _study_report(subject, years, seed, method, runner)
         elif isinstance(subject, StructureLike):
             report = structure_report(subject, years, seed, method, runner)
+            add_designs(report, subject)
             _add_sources(report, subject)
+            _arrange(report)
         else:
             report = _case_report(subject, years, seed, method, runner)
     report.title_block = heading
@@ -67,6 +72,7 @@ def build(
     call = command or f"{_as_python(subject)}.report(path{asked}, seed={seed})"
     for chapter in (report, *report.variants.values()):
         chapter.command, chapter.seed = call, seed
+    add_record(report, subject, [subject] if isinstance(subject, StudyLike) else members.values())
     return report
 
 
@@ -96,10 +102,31 @@ def _study_report(
     if model.limit_states or not sections_of(study):
         found.run()
         report.answer = answer(found)
+        if not brief:
+            add_worked_calculation(report, study, found)
+    add_design(report, study)
+    ours = len(report.sections)
     context = ReportContext(found.years, seed, _options(runner), found.results, method)
     add_sections(report, study, context, found.results)
+    own = report.sections[ours:]
     _add_sources(report, study)
+    _arrange(report, own)
     return report, found
+
+
+def _arrange(report: Report, own: Sequence[Section] = ()) -> None:
+    """The client's part first, with the study's ``own`` sections at its end; then the appendix."""
+    first = [TITLE, "Climate", "Sections", "Over the life"]
+    if "lifetime" not in report.data:  # then these hold the answer
+        first += [s.title for s in report.sections if s.title.startswith("Probability in one")]
+        first += ["Fault tree"]
+    rest = [s for s in report.sections if not any(s is theirs for theirs in own)]
+    main = sorted((s for s in rest if s.title in first), key=lambda s: first.index(s.title))
+    appendix = [replace(s, appendix=True) for s in rest if s.title not in first]
+    appendix.sort(
+        key=lambda s: {"Inputs": 0, "Formulas": 1, "Worked calculation": 2}.get(s.title, 3)
+    )
+    report.sections = [*main, *own, *appendix]
 
 
 def _add_sources(report: Report, study: StudyLike | StructureLike) -> None:

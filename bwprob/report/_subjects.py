@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
+import pandas as pd
+
 from bwprob.model import Declarations, Model
 
 
@@ -14,6 +16,8 @@ class StudyLike(Protocol):
     _layers: tuple[Mapping[str, Any], ...]  # the overrides, call by call
 
     def _declarations(self) -> Declarations: ...
+
+    def _explain(self, name: str | None, values: Mapping[str, float]) -> pd.DataFrame: ...
 
 
 class CaseLike(Protocol):

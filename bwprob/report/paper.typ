@@ -56,7 +56,7 @@
     }))
   } else if kind == "figure" {
     let picture = image(str(item.number) + ".svg", width: item.width * 1pt, alt: item.caption)
-    figure(picture, caption: item.caption)
+    figure(align(left, picture), caption: item.caption)
   } else if kind == "table" and item.continued {
     block(sticky: true, text(size: 9.5pt)[Table #item.number, continued])
     tabulated(item)

@@ -125,7 +125,7 @@ class Case(Portable):
         Parameters
         ----------
         path : str or path
-            The file to write. Its suffix chooses the format: ``.html``, ``.xlsx`` or ``.json``.
+            The file to write: ``.html``, ``.pdf``, ``.docx``, ``.xlsx`` or ``.json``.
         years : int, optional
             The years to cover. By default they are the design life.
         seed : int, default 0

@@ -20,14 +20,14 @@ class ReportMethods(Declared):
         method: Literal["auto", "kernel", "simulation"] = "auto",
         **run: Unpack[RunOptions],
     ) -> Path:
-        """Run the analyses that apply, and write them as ``.html``, ``.xlsx`` or ``.json``.
+        """Run the analyses that apply, and write them as a report.
 
         An analysis that fails leaves a note in its place, and issues a warning.
 
         Parameters
         ----------
         path : str or path
-            The file to write. Its suffix chooses the format: ``.html``, ``.xlsx`` or ``.json``.
+            The file to write: ``.html``, ``.pdf``, ``.docx``, ``.xlsx`` or ``.json``.
         years : int, optional
             The years to cover. By default they are the design life.
         seed : int, default 0

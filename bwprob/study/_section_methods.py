@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from bwprob.study._base import Declared
@@ -37,6 +38,10 @@ class SectionMethods(Declared):
         >>> print(Pier().explain("armour").loc["armour.Ns", "value"].round(3))
         1.707
         """
+        return self._explain(name, values)
+
+    def _explain(self, name: str | None, values: Mapping[str, float]) -> pd.DataFrame:
+        """As ``explain``, which a quantity of that name hides."""
         from bwprob.study._tabulate import explain
 
         return explain(self._model, name, values)

@@ -1,6 +1,7 @@
 """Small studies whose answers are known in closed form."""
 
 import json
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -56,4 +57,5 @@ def strict(text):
 
 
 def reported(study, folder, **options):
-    return strict(study.report(folder / "report.json", **options).read_text("utf-8"))
+    with mock.patch("bwprob.report._svg._rendered", return_value="<svg/>"):  # figures take long
+        return strict(study.report(folder / "report.json", **options).read_text("utf-8"))

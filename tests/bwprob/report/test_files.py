@@ -57,7 +57,7 @@ def test_the_same_call_gives_the_same_bytes(tmp_path, suffix):
 
 
 @pytest.mark.parametrize(
-    ("name", "message"), [("a.pdf", "ends in .html"), ("none/a.html", "no folder")]
+    ("name", "message"), [("a.odt", "ends in .html"), ("none/a.html", "no folder")]
 )
 def test_a_bad_path_is_refused_before_any_work(tmp_path, monkeypatch, name, message):
     monkeypatch.delattr("bwprob.report._build.Analyses")
