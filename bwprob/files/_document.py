@@ -278,7 +278,8 @@ class Document:
         reader = Reader(Folder(self._folder, self._confined), self._cache, overrides or {})
         built = build(reader, self.data, self._path.stem if self._path else "Study")
         if built is not None:
-            named = {path.name: path for path in reader.folder.seen}
+            here = f"{self._folder.as_posix()}/"
+            named = {path.as_posix().removeprefix(here): path for path in reader.folder.seen}
             text = self._text.replace("\n", self._newline).encode(errors="replace")
             reader.input_files.update({Path(self._name).name: text} | named)
             return built

@@ -25,6 +25,7 @@ _WORDS = {
     "pf_independent": "Pf by the shortcut",
     "partial_factors": "partial factor",
     "change": "relative change",
+    "yearly_rate_cov": "cov of the rate",
     "p_value": "p-value",
 } | {
     name: name.replace("_", " ")

@@ -27,7 +27,7 @@ TEXT_WIDTH = 482  # A4 with margins of 20 mm
 _FIGURE_SCALE, _TALLEST_FIGURE = 0.72, 600
 _FONT_SIZES = (9, 8, 7)  # of a table: the largest at which it fits
 _LETTER, _PADDING = 0.54, 9  # a letter's width over its size; the space between two columns
-_LONGEST_WORD = 24  # letters; a longer one is broken
+_LONGEST_WORD, _LONGEST_LINE = 24, 60  # letters in a cell; a longer one is broken
 
 
 def paper(report: Report) -> dict[str, Any]:
@@ -137,7 +137,8 @@ def _fitted(shown: Cells) -> tuple[int, list[dict[int, float]]]:
     # Long text gets some room even where its words are short.
     least = [min(max(w + 1, min(t, 14)), _LONGEST_WORD) for w, t in zip(words, whole, strict=True)]
     most = [
-        max(a, b, min(letters(c[0]), 16)) for a, b, c in zip(least, whole, columns, strict=True)
+        max(a, min(b, _LONGEST_LINE), min(letters(c[0]), 16))
+        for a, b, c in zip(least, whole, columns, strict=True)
     ]
 
     def width(counts: list[float], chosen: Iterable[int], size: int) -> float:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bwprob.core import Notice, jsonable
+from bwprob.core import Notice, as_notice, jsonable, one_per_topic
 from bwprob.report._document import (
     Answer,
     Block,
@@ -73,10 +73,11 @@ def restored(data: Mapping[str, Any], document: Mapping[str, Any] | None = None)
 
 
 def _chapter(report: Report) -> dict[str, Any]:
+    told = map(as_notice, one_per_topic([*report.sources]))
     return {
         "title_block": report.title_block.fields,
         "opening": [*map(_plain, report.answer.blocks)],
-        "warnings": [[str(text), text.kind, where] for text, where in report.sources.items()],
+        "warnings": [[str(text), text.kind, report.sources[text]] for text in told],
         "failures": report.failures,
         "sections": [
             {"title": part.title, "appendix": part.appendix, "blocks": [*map(_plain, part.blocks)]}
@@ -109,7 +110,9 @@ def _block(data: Mapping[str, Any]) -> Block:
     headings, keys = [*map(str, data["headings"])], data["keys"]
     rows = [[*map(_cell, row)] for row in data["rows"]]
     frame = pd.DataFrame([row[keys:] for row in rows], columns=headings[keys:], dtype=object)
-    levels = [pd.Index([row[j] for row in rows], object, name=headings[j]) for j in range(keys)]
+    levels = [
+        pd.Index([row[j] for row in rows], dtype="object", name=headings[j]) for j in range(keys)
+    ]
     if levels:
         frame.index = levels[0] if keys == 1 else pd.MultiIndex.from_arrays(levels)
     return Table(str(data["table"]), frame, bool(data["whole"]))

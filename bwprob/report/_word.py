@@ -73,7 +73,7 @@ class _Writer:
         page.page_width, page.page_height = Mm(210), Mm(297)
         page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(20)
         styles = self.document.styles
-        styles["Normal"].font.name, styles["Normal"].font.size = "Calibri", Pt(10)
+        styles["Normal"].font.name, styles["Normal"].font.size = "Arial", Pt(10)
         for name in [*(name for name, *_ in _STYLES.values()), "toc 1", "toc 2"]:
             if name not in styles:
                 style = styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, name.startswith("toc"))

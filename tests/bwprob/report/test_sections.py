@@ -34,7 +34,7 @@ def test_a_section_runs_on_the_study_after_its_overrides(tmp_path):
         "tables": {"Sizes": {"double": 6}},
     }
     titles = [section.title for section in build(Notes(), None, 0, {}).sections]
-    assert titles == ["Inputs", "The size"]
+    assert titles == ["The size", "Inputs", "Record of the run"]
 
 
 def test_a_result_goes_under_the_key_of_its_section_and_its_warnings_join_the_report(tmp_path):
@@ -65,7 +65,8 @@ def test_a_size_goes_in_the_opening_and_a_sweep_brings_its_figure():
     assert found["Needed"]["value"] == pytest.approx(4, rel=0.005)
     assert [row["beta"] for row in found["Sizes"]["table"]] == pytest.approx([2, 3], abs=1e-3)
     assert report.answer.facts["Sizing"].startswith("mean = ")
-    assert sum(isinstance(block, Figure) for block in report.sections[-1].blocks) == 2
+    own = [section for section in report.sections if not section.appendix][-1]
+    assert sum(isinstance(block, Figure) for block in own.blocks) == 2
 
 
 def test_a_section_or_a_figure_that_fails_leaves_the_rest():
@@ -166,7 +167,8 @@ def test_later_variants_list_only_what_differs_and_like_warnings_stand_once():
             return {"small": Doubtful(), "large": Doubtful(size=3.5)}
 
     report = build(Sizes(), None, 0, {})
-    text, table = report.variants["large"].sections[0].blocks
+    (inputs,) = (part for part in report.variants["large"].sections if part.title == "Inputs")
+    text, table = inputs.blocks
     assert text.text == "As for small, except for these."
     assert table.frame["value"].to_dict() == {"size": 3.5}
     assert report.warnings == {"A size of 2 is odd.": "small, and likewise 1 more"}

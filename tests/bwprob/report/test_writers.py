@@ -68,6 +68,14 @@ def test_a_stored_result_gives_the_same_file_as_the_run(stored, tmp_path, suffix
     assert again.read_bytes() == stored.with_suffix(suffix).read_bytes()
 
 
+def test_warnings_on_one_topic_stay_one_when_they_are_stored(tmp_path):
+    again = Notice("The slope is 1.1.", "range")
+    again._topic = "The slope is 1.2."
+    (report := Report("A")).warn([Notice("The slope is 1.2.", "range"), again])
+    (kept,) = bw.read_report(_write.save(report, tmp_path / "a.json")).warnings
+    assert (kept, kept.kind) == ("The slope is 1.2.", "range")
+
+
 def test_a_pdf_has_pages_contents_captions_and_the_users_text(stored, tmp_path):
     path, other = (bw.read_report(stored).write(tmp_path / name) for name in ("a.pdf", "b.pdf"))
     assert path.read_bytes() == other.read_bytes()
