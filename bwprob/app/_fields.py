@@ -48,6 +48,7 @@ class Field:
     error: str = ""
     note: str = ""
     shape: Mapping[str, Any] | None = None
+    in_file: bool = False
     was: str = ""
     seen: str = ""  # a value from elsewhere, which the user may choose to replace
 

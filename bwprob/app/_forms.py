@@ -120,6 +120,7 @@ class Forms:
     def field(self, keys: Keys, widget: Widget, **about: Any) -> Field:
         made = Field(keys, widget, self._value(*keys), **about)
         own = self.opened.table(*keys)
+        made.in_file = keys[-1] in self.opened.table(*keys[:-1])
         made.label, made.unit = str(own.get("label", made.label)), str(own.get("unit", made.unit))
         mine = [problem for problem in self.untold if problem.keys[: len(keys)] == keys]
         self.untold = [problem for problem in self.untold if problem not in mine]

@@ -50,7 +50,9 @@ def _error_page(error: Exception) -> tuple[str, int]:
     elif isinstance(error, OSError):
         status, title = 500, "A file cannot be read or written"
         text = f"{error.strerror or error}. Check that the folder can be written and is not full."
-    if status == 413:
+    if status == 403:
+        title = "This page is locked"
+    elif status == 413:
         title = "The file is too large"
         text = (
             f"The app takes files of up to {MAX_UPLOAD_MB} MB. Copy a larger one into the folder."

@@ -79,10 +79,16 @@ def _write(report: Report, folder: Path, progress: Callable[[str, int, int], Non
     from bwprob.report import FORMATS, save
 
     folder.mkdir(parents=True, exist_ok=True)
+    failures = []
     for i, suffix in enumerate(FORMATS):
         progress("writing the reports", i, len(FORMATS))
-        with collecting():
-            save(report, folder / f"report{suffix}")
+        try:
+            with collecting():
+                save(report, folder / f"report{suffix}")
+        except Exception as error:  # one format must not cost the others
+            failures.append(f"The {suffix} report failed: {error}")
+    if failures:
+        raise StudyError(" ".join(failures))
 
 
 def _report(make: Callable[[], Any], source: str, run: RunOptions) -> Report:

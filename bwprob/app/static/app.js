@@ -93,10 +93,15 @@ async function send(form, button) {
   const mine = [...unsaved].filter((control) => form.contains(control));
   const sent = new Set(mine);
   mine.forEach((control) => unsaved.delete(control));
-  byId("saved").textContent = body.get("action")?.includes('"record"') ? "Reading the record…" : "Saving…";
+  byId("saved").textContent = "Saving…";
   let response, page;
   try {
-    response = await fetch(form.getAttribute("action"), { method: "POST", body });
+    response = await fetch(form.getAttribute("action"), { method: "POST", body, redirect: "manual" });
+    if (response.type === "opaqueredirect") {
+      // The edit is on disk. Checking the study takes longer, above all with a new record.
+      byId("saved").textContent = "Saved, checking…";
+      response = await fetch(location.pathname);
+    }
     page = parse(await response.text());
   } finally {
     if (!page || page.getElementById("reason")) {
@@ -138,21 +143,34 @@ function loadParts() {
   });
 }
 
+async function refresh() {
+  const page = parse(await (await fetch(location.pathname)).text());
+  if (!page.getElementById("reason")) show(page, new Set());
+}
+
 async function poll() {
   const status = byId("status");
   if (status?.dataset.poll && !waiting) {
     await later(async () => {
       const fresh = parse(await (await fetch(status.dataset.poll)).text()).getElementById("status");
-      if (!fresh) return status.removeAttribute("data-poll");
+      if (!fresh) {
+        status.removeAttribute("data-poll");
+        status.replaceChildren();
+        return trouble("The app was restarted, and the run has stopped. Open the address that it printed.");
+      }
       if (fresh.dataset.stage === status.dataset.stage || !document.querySelector("[data-follows]")) {
         return patch(status, fresh, new Set());
       }
-      const page = parse(await (await fetch(location.pathname)).text());
-      if (!page.getElementById("reason")) show(page, new Set());
+      await refresh();
     });
   }
   setTimeout(poll, 500);
 }
+
+// Another tab may have changed the study meanwhile, or made its result stale.
+document.addEventListener("visibilitychange", () => {
+  if (!document.hidden && byId("status")) later(() => unsaved.size || refresh());
+});
 
 document.addEventListener("toggle", loadParts, true);
 

@@ -208,3 +208,16 @@ def test_the_downloads_are_the_same_study(user, tmp_path):
     study = runpy.run_path(str(path))["Beam"]()
     assert isinstance(study, bw.Study)
     assert study.form().beta == pytest.approx(3.0)
+
+
+def test_a_cleared_value_keeps_its_label_until_it_is_removed(user):
+    page = user.save(user.get(STRUCTURE).type("inputs", "L", kind="", mean=""))
+    assert tomllib.loads(user.read())["inputs"]["L"] == {"unit": "kN"}
+    assert 'aria-label="Remove L"' in page.html
+
+
+def test_sections_are_edited_side_by_side(user):
+    text = BEAM + "\n[sections.root]\nsize = 4.0\n\n[sections.head]\n"
+    (user.folder / "beam.toml").write_text(text)
+    user.save(user.get(STRUCTURE).type("sections", "head", "size", value="6,5"))
+    assert user.read() == text + "size = 6.5\n"
