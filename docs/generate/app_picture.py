@@ -12,7 +12,7 @@ from playwright.sync_api import sync_playwright
 from bwprob.app import Server
 from docs.generate._markdown import DOCS
 
-_WIDTH, _HEIGHTS, _GAP = 1200, (560, 780), 16  # pixels
+_WIDTH, _HEIGHTS, _GAP = 1200, (560, 756), 16  # pixels
 
 
 def main() -> None:
@@ -26,6 +26,7 @@ def main() -> None:
         tab.get_by_label("Start from Rock breakwater").click()
         tab.wait_for_selector("#drawing:not([aria-busy]) img")
         tab.get_by_text("What the modes need").evaluate("title => title.scrollIntoView()")
+        tab.evaluate("scrollBy(0, 24)")
         tab.mouse.move(0, 0)
         shots = [tab.screenshot(animations="disabled")]
         tab.get_by_role("button", name="Run", exact=True).click()
