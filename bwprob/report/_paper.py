@@ -135,7 +135,8 @@ def _fitted(shown: Cells) -> tuple[int, list[dict[int, float]]]:
     words = [max(map(letters, re.split(r"\s", " ".join(column)))) for column in columns]
     whole = [max(map(letters, column[1:]), default=0) for column in columns]
     # Long text gets some room even where its words are short.
-    least = [min(max(w + 1, min(t, 14)), _LONGEST_WORD) for w, t in zip(words, whole, strict=True)]
+    room = [min(length, 14 if length < 40 else _LONGEST_WORD) for length in whole]
+    least = [max(min(a + 1, _LONGEST_WORD), b) for a, b in zip(words, room, strict=True)]
     most = [
         max(a, min(b, _LONGEST_LINE), min(letters(c[0]), 16))
         for a, b, c in zip(least, whole, columns, strict=True)

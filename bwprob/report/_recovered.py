@@ -42,7 +42,7 @@ _WORDS = {
     "pf": "probability of failure",
     "cov": "coefficient of variation",
     "ci": "95% interval",
-    "curve": "probability of failure by then",
+    "curve": "probability of failure",
     "modes": "each mode's own probability",
     "pf_max": "target",
     "pf_independent": "probability if independent",
@@ -50,6 +50,7 @@ _WORDS = {
     "total_ci": "95% interval of the total indices",
     "label": "meaning and source",
 }
+_YEARS = ("year",)  # or, in the result of solve, the sizes
 _BARS = {"alpha": "Alpha", "total": "Total Sobol index", "shares": "Share of each mode"}
 
 
@@ -140,7 +141,7 @@ def _result(caption: str, result: dict[str, Any], said: list[str]) -> Iterator[B
             joint = " to " if key in ("ci", "ditlevsen") else ", "
             single[_words(key)] = joint.join(map(_told, value))
         elif _is_row(value):
-            names = ("year",) if key in ("curve", "yearly_rate") else tuple(sorted(value))
+            names = _YEARS if key in ("curve", "yearly_rate") else tuple(sorted(value))
             columns.setdefault(names, {})[key] = value
         else:
             rest += _blocks(f"{caption}: {_WORDS.get(key, key)}", value, said)
@@ -149,14 +150,15 @@ def _result(caption: str, result: dict[str, Any], said: list[str]) -> Iterator[B
         yield Table(caption, frame, whole=True)
     for names, found in columns.items():
         frame = pd.DataFrame(found).rename_axis("name")
-        if names == ("year",) and all(map(str.isdigit, frame.index)):
-            frame = frame.set_axis(frame.index.astype(int)).sort_index().rename_axis("year")
-            if "curve" in frame:
-                drawing = partial(_curve, frame["curve"], result.get("pf_max"))
-                yield Figure("Probability of failure over the life", drawing)
+        if names == _YEARS and result.keys() & {"yearly_rate", "constant"}:
+            along = str(result.get("constant", "year"))
+            frame = frame.set_axis(frame.index.astype(float)).sort_index().rename_axis(along)
+            target = result.get("pf_max", result.get("target"))
+            drawing = partial(_curve, frame["curve"], target)
+            yield Figure(f"{caption}: probability of failure by {along}", drawing)
         for key in (key for key in _BARS if key in frame and len(frame) > 1):
             drawing = partial(_bars, frame[key], _BARS[key])
-            yield Figure(f"{caption}: {_BARS[key].lower()}", drawing, 1 + 0.3 * len(frame))
+            yield Figure(f"{caption}: {_BARS[key]}", drawing, 1 + 0.3 * len(frame))
         yield _table(f"{caption}, by {frame.index.name}", frame)
     yield from rest
 
@@ -174,7 +176,11 @@ def _curve(curve: pd.Series[float], target: float | None, ax: Axes) -> None:
     if target is not None:
         ax.axhline(target, color=COLOURS[1], linestyle="--", label="target")
         ax.legend()
-    ax.set(xlabel="Year", ylabel="Probability of failure", xlim=(0, None), ylim=(0, None))
+    ax.set(xlabel=plain(curve.index.name), ylabel="Probability of failure")
+    if curve.index.name == "year":
+        ax.set(xlim=(0, None), ylim=(0, None))
+    else:
+        ax.set_yscale("log")
 
 
 def _bars(values: pd.Series[float], label: str, ax: Axes) -> None:

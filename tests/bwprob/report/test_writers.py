@@ -144,17 +144,19 @@ def test_the_result_is_kept_when_the_file_is_locked(tmp_path, monkeypatch):
 
 def test_a_result_with_numbers_alone_shows_them_all(tmp_path):
     life = {"pf": 0.1734, "ci": [0.17, 0.1768], "curve": {"0": 0.0, "1": 0.1734}, "r": "inf"}
+    life["yearly_rate"] = {"1": 0.19}
     life["states"] = {"damage": [{"year": 1, "0.5": 3.25}]}
     old = {"format": 1, "study": "Old", "description": "", "version": "0.0.9", "seed": 3}
     old |= {"command": "bwprob run old.py", "warnings": ["A doubt."], "failures": [], "years": 1}
     old |= {"answer": {"sentence": "It stands.", "meets_target": True, "facts": {}}}
     case = old | {"variants": {"heavy": old | {"lifetime": life}}, "own": {"text": ["My words."]}}
+    case["size"] = {"constant": "Dn50", "curve": {"1": 0.5, "2": 0.01}}
     (path := tmp_path / "old.json").write_text(json.dumps(case), encoding="utf-16")
     done = CliRunner().invoke(main, ["report", str(path), "--out", str(tmp_path / "old.html")])
     assert (done.exit_code, "It stands." in done.output) == (0, True)
     page = (tmp_path / "old.html").read_text("utf-8")
     wanted = ["0.1734", "0.17 to 0.1768", "3.25", "A doubt.", "My words.", "bwprob 0.0.9", "<svg"]
-    assert [part for part in wanted if part not in page] == []
+    assert [part for part in [*wanted, "failure by Dn50"] if part not in page] == []
 
 
 @pytest.mark.parametrize(
