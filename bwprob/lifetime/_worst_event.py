@@ -26,9 +26,7 @@ from bwprob.reliability import (
     FormResult,
     checked_characteristic,
     event_of,
-    form_of,
     influences,
-    linearise,
     values_read,
 )
 
@@ -89,6 +87,8 @@ def form_over_life(
     year: float = 1,
     check: bool = True,
 ) -> LifeFormResult:
+    from bwprob.reliability import form_of, linearise  # these load OpenTURNS
+
     span, single = whole_years(years), one_draw(model, name, year, "form")
     if year != 1:
         raise StudyError("year= picks the year of one event, and years= a life. Pass only one.")

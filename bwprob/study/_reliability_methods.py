@@ -178,7 +178,7 @@ class ReliabilityMethods(Declared):
         ...     @bw.limit_state
         ...     def bending(self, x):
         ...         return x.R - x.L
-        >>> Beam().fragility("L", [4.4, 5.0]).curve.round(2).to_dict()
+        >>> Beam().fragility("L", [4.4, 5.0], cov=0.002).curve.round(2).to_dict()
         {4.4: 0.16, 5.0: 0.5}
         """
         from bwprob.reliability import fragility
