@@ -11,8 +11,8 @@ from bwprob.models.modes._periods import has_toe_period
 # of waves.depth_limited and waves.miche.
 _SIGNIFICANT, _HIGHEST = 0.63, 0.89
 _ADD_A_LINK = (
-    "so the probability of failure is overstated. Add the link Foreshore or DepthLimit, or check "
-    "depth and the water level."
+    "so the probability of failure is overstated. Unless a wave model gives the waves at the toe, "
+    "add the link Foreshore or DepthLimit. Also check depth and the water level."
 )
 
 

@@ -50,7 +50,7 @@ class Wall(models.CaissonSliding, bw.Study):
 
 
 def test_a_caisson_doubts_a_design_wave_that_the_depth_cannot_hold():
-    assert kinds(Wall().form(), "Add the link Foreshore or DepthLimit") == ["range"]
+    assert kinds(Wall().form(), "add the link Foreshore or DepthLimit") == ["range"]
     for link, expected in ((models.DepthLimit, ["range"]), (models.Foreshore, [])):
         result = type("Linked", (link, Wall), {})(caisson_width=6).monte_carlo(n=300)
         assert result.pf > 0.5
