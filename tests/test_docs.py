@@ -28,8 +28,13 @@ def name_of(page):
     return page.relative_to(ROOT).as_posix()
 
 
+def marked(page):
+    slow = page.stem.startswith("example-") or page.stem == "deauville"
+    return pytest.param(page, id=name_of(page), marks=[pytest.mark.slow] * slow)
+
+
 @pytest.mark.parametrize(
-    "page", [page for page in (README, *MANUAL) if BLOCK.search(text_of(page))], ids=name_of
+    "page", [marked(page) for page in (README, *MANUAL) if BLOCK.search(text_of(page))]
 )
 def test_the_code_of_a_page_runs(page, data, tmp_path, monkeypatch):
     import matplotlib.pyplot as plt

@@ -82,6 +82,7 @@ def test_downtime_is_paid_on_every_day(optima):
     assert extra == approx(365 * 0.0008854 * 1e5 * worth, rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_section_has_the_ranking_the_levels_and_the_sea_levels():
     class WallOnly(Deauville):
         def variants(self):

@@ -82,6 +82,7 @@ def test_a_new_study_finds_its_record_from_any_folder(bwprob, monkeypatch):
     assert study.sample(2000)["Hs"].quantile(0.9) > 4
 
 
+@pytest.mark.slow
 def test_a_new_file_takes_a_site_or_return_levels_as_a_new_class_does(bwprob):
     Path("levels.csv").write_text("years,Hs\n1,4.1\n10,5.6\n100,6.9\n")
     for name, words in {"Site": site_files(), "Table": ("levels.csv", "--return-levels")}.items():
@@ -127,6 +128,7 @@ def test_climate_of_a_gauge_alone_gives_its_tide(bwprob):
     )
 
 
+@pytest.mark.slow
 def test_a_new_study_takes_a_site(bwprob):
     assert bwprob("new", "pier.py", "--record", *site_files()).exit_code == 0
     sample = runpy.run_path("pier.py")["Pier"](facing=0).sample(2000)

@@ -21,6 +21,7 @@ def test_no_dominant_load_at_all():
 
 
 @pytest.mark.parametrize("name", ["1e-9", "plateau", "gumbel copula", "bounded sea"])
+@pytest.mark.slow
 def test_the_interval_is_honest(name):
     made, truth = problem(name)
     intervals = [made.lifetime(seed=seed).ci for seed in range(100)]

@@ -34,6 +34,7 @@ def ask(case, method, **more):
         ("failure_probability", "RP77", {"cov": 0.05}),
     ],
 )
+@pytest.mark.slow
 def test_the_interval_holds_the_truth_in_88_of_100_seeds(method, name, size):
     case, pf = problem(name)
     intervals = [getattr(case, method)(seed=seed, **size).ci for seed in range(100)]

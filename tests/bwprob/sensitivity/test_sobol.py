@@ -42,6 +42,7 @@ def test_defaults_meet_the_known_indices(name):
 
 
 @pytest.mark.parametrize("n", [256, 16384])
+@pytest.mark.slow
 def test_intervals_hold_the_true_indices_over_100_seeds(n):
     study, first, total = KNOWN["ishigami"]
     held = 0
