@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-import webbrowser
 from pathlib import Path
 
 import click
@@ -24,6 +23,8 @@ def app(folder: Path, port: int | None, no_browser: bool) -> None:
     The studies are the TOML files in FOLDER, which is by default the current one, and is made if
     it is not there. The app can be reached only from this machine, at the address that it prints.
     """
+    import webbrowser
+
     from bwprob.app import Server
 
     folder = folder.expanduser()
