@@ -86,7 +86,8 @@ def slow_output(method: Method) -> Output | None:
 def too_slow(analysis: str, outputs: Iterable[str], other: str = "") -> StudyError:
     return StudyError(
         f"{analysis} would need thousands of runs of the slow model of {quoted(outputs)}. Call "
-        f"fast = study.emulate() first, and ask that study{other}."
+        f"fast = study.emulate() first, and ask that study{other}. For a Structure, emulate each "
+        "section before you join them."
     )
 
 
