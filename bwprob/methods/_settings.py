@@ -258,6 +258,8 @@ class Settings:
     largest_nets: tuple[int, int] = (2**13, 2**14)  # of lives and draws; then more replicates
     ample_work: int = 10**6  # so little that it may as well be spent ...
     ample_gain: float = 10.0  # ... on a sample up to so many times larger than needed
+    # ... or on a pf above this, to reach the same absolute error, since it is shown to 0.1%.
+    large_probability: float = 0.05
     lifetime_work: int = 6 * 10**7  # the limit at a cov of 1%: half a minute on a harbour section
     lifetime_variables: int = 20  # beyond so many, each evaluation counts for more
     checked_lives: int = 128
@@ -338,6 +340,7 @@ class Settings:
     field_nodes: tuple[float, float] = (0.55, 2.0)  # spacing and reach: correlations to 0.002
     field_stations: int = 12  # in a length: they miss under 1% of the peaks that reach 4
     field_span: float = 3.0  # of a section that is kept as a field; its ends are then independent
+    even_crossings: float = 0.7  # in the factor k of highest_peak
     field_levels: tuple[float, float, int] = (-12.0, 38.0, 5001)  # the table of crossing rates
     longest_field: float = 200.0  # computed station by station, which takes 360 variables
     weak_side_test: tuple[tuple[int, int], ...] = ((512, 25), (12, 5))  # points, scores; if slow

@@ -189,6 +189,15 @@ def test_the_deterministic_design_knows_no_length_effect_but_its_probability_doe
     )
 
 
+@pytest.mark.parametrize(("length", "size"), [(300, 5.3), (1000, 5.6)])
+def test_a_likely_failure_has_the_length_effect_of_simulated_fields(length, size):
+    life = bw.Structure(
+        {"all": Wall(size=size)}, lengths={"all": length}, local={"R": 50}
+    ).lifetime()
+    weakest = fields(length, 50, 50_000)[1].min(axis=1)
+    assert agrees(life.pf, life.cov, over_the_life(size + 0.5 * weakest))
+
+
 def test_the_cheapest_design_prices_construction_by_the_metre():
     class Dike(bw.Study):
         design_life, height, loss = 50, 3.0, 1e4
