@@ -151,7 +151,8 @@ def _integrated(
         found = candidates(model, targets, calendar(model, years), cov, seed, hints=hints)
         # In a structure the sections come first. Its many minor modes get no extra work.
         ample, modes = found.search.hazard.settings.ample_work, len(model.sections) or None
-        means = tuned(found, Accuracy(cov, ample=ample, modes=modes))
+        absolute = cov * SETTINGS.large_probability
+        means = tuned(found, Accuracy(cov, ample=ample, modes=modes, absolute=absolute))
         if (verdict := checked(found.search, means, {})).excess == 1:
             break
     integral, pf, error = means.integral, float(means.curve[0, -1]), float(means.error[0, 0])

@@ -31,6 +31,7 @@ class Accuracy:
     most_work: float | None = None  # evaluations for one design, if fewer than usual
     ample: float = 0  # evaluations that may be spent to do better than asked
     modes: int | None = None  # how many of the first modes are worth extra work; by default all
+    absolute: float = math.inf  # a standard error of pf on which the ample work is spent
 
 
 @dataclass(frozen=True)
@@ -187,6 +188,10 @@ def _grown(means: Means, accuracy: Accuracy, designs: Designs) -> Means:
             lives > 1 or (integral.hazard.noisy and not integral.density.dimension)
         ):
             lives = max(lives, min(accuracy.ample / integral.work, lives * SETTINGS.ample_gain))
+        if means is first:
+            error = (means.pf * np.fmin(means.spread, 1))[:, 0].max()
+            wish = (error / accuracy.absolute) ** 2
+            lives = max(lives, min(accuracy.ample / integral.work, wish))
         if max(lives, draws) <= 1 or room < 1 + 1 / SETTINGS.replicates:
             return means
         more = _larger(integral, lives, draws, room)
